@@ -1,0 +1,3 @@
+//! The surface language of munu.
+
+mod syntax;

@@ -1,0 +1,5 @@
+//! Text to named syntax and back.
+
+mod tree;
+
+pub use tree::*;
