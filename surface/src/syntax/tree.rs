@@ -35,7 +35,10 @@ pub struct Declaration<'a> {
 pub enum DeclarationKind<'a> {
     Import(&'a [Name<'a>]),
     /// `data` or `codata`.
-    Type { parameters: &'a [Binder<'a>], fixpoint: Fixpoint<'a> },
+    Type {
+        parameters: &'a [Binder<'a>],
+        fixpoint: Fixpoint<'a>,
+    },
     /// `def`, or `theorem` when opaque.
     Definition {
         opaque: bool,
@@ -44,11 +47,23 @@ pub enum DeclarationKind<'a> {
         result: Option<&'a Expression<'a>>,
         body: Body<'a>,
     },
-    Axiom { name: Name<'a>, parameters: &'a [Binder<'a>], result: &'a Expression<'a> },
-    Operator { fixity: Fixity, operator: Name<'a>, meaning: &'a Expression<'a> },
+    Axiom {
+        name: Name<'a>,
+        parameters: &'a [Binder<'a>],
+        result: &'a Expression<'a>,
+    },
+    Operator {
+        fixity: Fixity,
+        operator: Name<'a>,
+        meaning: &'a Expression<'a>,
+    },
     Check(&'a Expression<'a>),
     Evaluate(&'a Expression<'a>),
-    Assert { left: &'a Expression<'a>, equal: bool, right: &'a Expression<'a> },
+    Assert {
+        left: &'a Expression<'a>,
+        equal: bool,
+        right: &'a Expression<'a>,
+    },
     /// A declaration with a syntax error, and the name or operator it meant to define.
     Broken(Option<Name<'a>>),
 }
@@ -114,7 +129,12 @@ pub enum ExpressionKind<'a> {
     /// `a + b * c` as written, since fixities are known only once imports are loaded.
     Operators(&'a Expression<'a>, &'a [(Name<'a>, &'a Expression<'a>)]),
     /// One operator between its operands, after grouping.
-    Infix { left: &'a Expression<'a>, operator: Name<'a>, fixity: Fixity, right: &'a Expression<'a> },
+    Infix {
+        left: &'a Expression<'a>,
+        operator: Name<'a>,
+        fixity: Fixity,
+        right: &'a Expression<'a>,
+    },
     Fixpoint(Fixpoint<'a>),
     /// `rec`, `ind`, `corec` or `primcorec`. The family follows `return` or `carrier`.
     Scheme {
