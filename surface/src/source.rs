@@ -75,3 +75,6 @@ impl fmt::Debug for Source {
         formatter.debug_struct("Source").field("name", &self.name()).finish_non_exhaustive()
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
 use super::{Diagnostic, Severity};
 use crate::syntax::is_bidirectional;
@@ -22,8 +22,7 @@ pub fn render(diagnostic: &Diagnostic, colour: bool) -> String {
     let title = level.primary_title(lines.next().unwrap_or_default()).id(diagnostic.code.as_str());
     let source = &diagnostic.source;
     let (line, column) = source.position(diagnostic.range.start);
-    let mut group =
-        Group::with_title(title).element(Origin::path(escape(source.name())).line(line).char_column(column));
+    let mut group = Group::with_title(title);
     let (excerpt, range) = excerpt(source.text(), diagnostic.range());
     if !excerpt.is_empty() {
         group =
@@ -31,6 +30,10 @@ pub fn render(diagnostic: &Diagnostic, colour: bool) -> String {
     }
     let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
     let mut rendered = renderer.term_width(RENDERER_WIDTH).render(&[group]);
+    // The renderer would count the column in the excerpt, which is cut and escaped.
+    let margin = " ".repeat(line.to_string().len());
+    let place = format!("\n{margin}--> {}:{line}:{column}", escape(source.name()));
+    rendered.insert_str(rendered.find('\n').unwrap_or(rendered.len()), &place);
     for line in lines {
         rendered.push_str(if line.is_empty() { "\n" } else { "\n  " });
         rendered.push_str(&line);

@@ -106,8 +106,13 @@ impl<'a> Parser<'a, '_> {
                 Body::Clauses(self.arena.clauses.alloc_extend(self.alternatives(Self::definition_clause)?))
             }
             (Kind::Bar, None) => return Err(self.unexpected_with("`:`", "a definition by clauses needs its type")),
-            (Kind::Finish, Some(_)) => {
-                let hint = "a definition needs a body; if no case is possible, write `:= fun e => match e with end`";
+            (Kind::Finish, Some(result)) => {
+                let hint = match result.kind {
+                    ExpressionKind::Operators(_, [(Name { text: "=", .. }, _), ..]) => {
+                        "a definition needs a body, which follows `:=`; `=` is an operator"
+                    }
+                    _ => "a definition needs a body; if no case is possible, write `:= fun e => match e with end`",
+                };
                 return Err(self.unexpected_with("`:=` or a clause", hint));
             }
             (Kind::Where, Some(_)) => {
