@@ -4,6 +4,17 @@ use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 use unicode_properties::{GeneralCategory, UnicodeGeneralCategory};
 
+/// By byte. A table, because names are most of any text.
+pub static ASCII_IN_NAME: [bool; 256] = {
+    let mut table = [false; 256];
+    let mut byte: u8 = 0;
+    while byte.is_ascii() {
+        table[byte as usize] = byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'\'');
+        byte += 1;
+    }
+    table
+};
+
 #[inline]
 pub fn starts_name(character: char) -> bool {
     if character.is_ascii() {
@@ -15,7 +26,7 @@ pub fn starts_name(character: char) -> bool {
 #[inline]
 pub fn continues_name(character: char) -> bool {
     if character.is_ascii() {
-        return character.is_ascii_alphanumeric() || matches!(character, '_' | '\'');
+        return ASCII_IN_NAME[character as usize];
     }
     (character.is_alphanumeric() || is_combining_mark(character)) && !deceives(character)
 }

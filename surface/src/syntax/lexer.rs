@@ -99,6 +99,7 @@ impl<'a> Lexer<'a> {
         None
     }
 
+    #[inline(always)]
     fn advance(&mut self) {
         let start = self.skip_blanks(self.next.span.end as usize);
         let (kind, length) = scan(&self.text[start..]);
@@ -106,6 +107,7 @@ impl<'a> Lexer<'a> {
     }
 
     /// Skips white space and comments. An empty line cuts documentation off from what follows.
+    #[inline(always)]
     fn skip_blanks(&mut self, mut offset: usize) -> usize {
         let bytes = self.text.as_bytes();
         let mut line_is_empty = offset == 0;

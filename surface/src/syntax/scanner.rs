@@ -2,7 +2,7 @@
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::characters::{continues_name, explain, is_symbol, is_visible_mark, starts_name};
+use super::characters::{ASCII_IN_NAME, continues_name, explain, is_symbol, is_visible_mark, starts_name};
 use super::token::{Bracket, Kind};
 
 /// Whether the text is an identifier, and neither a keyword nor `_`.
@@ -11,7 +11,7 @@ pub fn is_name(text: &str) -> bool {
 }
 
 /// The kind and the length in bytes of the token at the start of the text.
-#[inline]
+#[inline(always)]
 pub fn scan(text: &str) -> (Kind, usize) {
     let Some(first) = text.chars().next() else { return (Kind::Finish, 0) };
     let rest = &text[first.len_utf8()..];
@@ -24,6 +24,7 @@ pub fn scan(text: &str) -> (Kind, usize) {
         '}' => (Kind::Close(Bracket::Curly), 1),
         ',' => (Kind::Comma, 1),
         '.' => (Kind::Dot, 1),
+        'a'..='z' | 'A'..='Z' => word(text),
         '0'..='9' => {
             let digits = text.bytes().take_while(u8::is_ascii_digit).count();
             let letters = word_length(&text[digits..]);
@@ -37,10 +38,7 @@ pub fn scan(text: &str) -> (Kind, usize) {
         // `λx` is `λ x` when a Latin letter, accented or not, or `_` follows. So `λόγος` and `λ₁` are names.
         // `μ` and `ν` are keywords only when they stand alone.
         'λ' if rest.starts_with(is_latin) => (Kind::Fun, first.len_utf8()),
-        _ if starts_name(first) => {
-            let length = word_length(text);
-            (Kind::of_word(&text[..length]), length)
-        }
+        _ if starts_name(first) => word(text),
         _ if is_symbol(first) => {
             let length = symbols_length(text);
             (Kind::of_symbols(&text[..length]), length)
@@ -62,8 +60,18 @@ fn is_latin(character: char) -> bool {
 }
 
 #[inline]
+fn word(text: &str) -> (Kind, usize) {
+    let length = word_length(text);
+    (Kind::of_word(&text[..length]), length)
+}
+
+#[inline]
 fn word_length(text: &str) -> usize {
-    text.find(|character| !continues_name(character)).unwrap_or(text.len())
+    let ascii = text.bytes().take_while(|&byte| ASCII_IN_NAME[usize::from(byte)]).count();
+    match text.as_bytes().get(ascii) {
+        Some(0x80..) => text.find(|character| !continues_name(character)).unwrap_or(text.len()),
+        _ => ascii,
+    }
 }
 
 /// A run of symbols stops before a comment or a hole, so `=?` is an operator and `=?goal` is two tokens.

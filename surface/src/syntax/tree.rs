@@ -234,6 +234,7 @@ pub struct SyntaxArena<'a> {
 }
 
 impl<'a> SyntaxArena<'a> {
+    #[inline]
     pub fn expression(&'a self, kind: ExpressionKind<'a>, span: Span) -> &'a Expression<'a> {
         self.expressions.alloc(Expression { kind, span })
     }

@@ -76,15 +76,19 @@ impl<'a, 't> Parser<'a, 't> {
         if self.eat(kind) { Ok(()) } else { Err(self.unexpected(expected)) }
     }
 
+    #[inline]
     pub fn name_at(&self, span: Span) -> Name<'a> {
         let text = self.slice(span);
-        if text.is_ascii() || is_nfc(text) {
-            return Name { text, span };
-        }
-        Name { text: self.arena.text.alloc_str(&text.nfc().collect::<String>()), span }
+        Name { text: if text.is_ascii() { text } else { self.normalise(text) }, span }
+    }
+
+    #[cold]
+    fn normalise(&self, text: &'a str) -> &'a str {
+        if is_nfc(text) { text } else { self.arena.text.alloc_str(&text.nfc().collect::<String>()) }
     }
 
     /// Reads the next token, whatever its kind, as a name.
+    #[inline]
     pub fn take_name(&mut self) -> Name<'a> {
         let span = self.bump();
         self.name_at(span)
@@ -112,6 +116,7 @@ impl<'a, 't> Parser<'a, 't> {
         })
     }
 
+    #[inline]
     pub fn node(&self, kind: ExpressionKind<'a>, start: Span) -> &'a Expression<'a> {
         self.arena.expression(kind, self.since(start))
     }
