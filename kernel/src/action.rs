@@ -25,7 +25,7 @@ pub struct Header<'a> {
 type Types<'a> = [Value<'a>; 3];
 
 /// A variable that stands for a type while its occurrences are sought. No context grows long enough to bind it.
-pub(crate) fn marker(number: usize) -> Level {
+pub fn marker(number: usize) -> Level {
     Level(u32::MAX - number as u32)
 }
 
@@ -146,7 +146,7 @@ impl<'a> Machine<'a> {
     /// (mu Y …)(f) u = rec u return (mu Y …)[B/X] with | c ys => c (Δ(f) ys) end
     /// (nu Y …)(f) u = corec u carrier (nu Y …)[A/X] with | d xs y => R(f) (y.d xs) end
     /// ```
-    fn map(
+    pub fn map(
         &mut self,
         kind: Kind,
         scope: &Scope<'a>,

@@ -60,7 +60,7 @@ pub use term::{Kind, Polarity};
 /// Nothing here can forge a declaration.
 #[doc(hidden)]
 pub mod raw {
-    pub use crate::action::Header;
+    pub use crate::action::{Header, marker};
     pub use crate::api::{escape, show_declarations};
     pub use crate::convert::Relation;
     pub use crate::declaration::{Body, Declaration};

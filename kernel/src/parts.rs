@@ -81,7 +81,7 @@ fn open_telescope<'a>(parameters: &[Parameter<'a>], mut scope: Scope<'a>, parts:
     scope
 }
 
-/// The term of the given form, from the terms of `all_parts`.
+/// The term of the given form, from the terms of `all_parts`. Hints are dropped: they describe the old context.
 pub fn assemble<'a>(
     store: &'a Store<'a>,
     form: Form<'a>,
@@ -111,7 +111,7 @@ pub fn assemble<'a>(
                 Branch { label: branch.label, body: Abstraction { body, ..branch.body }, actions }
             });
             let (family, branches) = (Abstraction { body, ..scheme.family }, store.branches.alloc_extend(branches));
-            store.scheme(Scheme { subject, family, branches, ..*scheme })
+            store.scheme(Scheme { subject, family, branches, hint: 0, ..*scheme })
         }
         _ => return Err(Halt::Malformed),
     })
@@ -132,5 +132,5 @@ fn assemble_signature<'a>(
         result: entry.result.and_then(|_| parts.next()),
         ..*entry
     }));
-    store.fixpoint(Signature { indices, entries, ..*signature })
+    store.fixpoint(Signature { indices, entries, hint: 0, ..*signature })
 }
