@@ -3,7 +3,7 @@
 use std::io::Read;
 
 use hashbrown::HashMap;
-use munu_kernel::raw::{Body, escape};
+use munu_kernel::raw::{Body, Term, escape};
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
@@ -48,10 +48,7 @@ impl Evidence {
         }
     }
 
-    pub fn body<'a, E>(
-        self,
-        term: impl FnOnce(Id) -> Result<&'a munu_kernel::raw::Term<'a>, E>,
-    ) -> Result<Body<'a>, E> {
+    pub fn body<'a, E>(self, term: impl FnOnce(Id) -> Result<&'a Term<'a>, E>) -> Result<Body<'a>, E> {
         Ok(match self {
             Evidence::Value(id) => Body::Definition(term(id)?),
             Evidence::Proof(id) => Body::Theorem(term(id)?),
@@ -152,22 +149,19 @@ fn with_declaration(error: Error, lines: &mut Lines<impl Read>, mut text: String
 impl Certificate {
     /// Adds a record, and says whether more must follow.
     fn add(&mut self, Line { id, record }: Line, line: u64) -> Result<bool, Error> {
+        if id.is_some() != record.is_term() {
+            return Err(Error::new(Code::Syntax, "malformed record: each term has an id, and nothing else does"));
+        }
         let (count, mut greatest) = (self.terms.len(), None);
         record.references(|id| greatest = greatest.max(Some(id as usize)));
         if let Some(id) = greatest.filter(|&id| id >= count) {
             return Err(Error::new(Code::SCOPE, format!("no earlier record has the id {id}")));
         }
         let (name, statement, evidence) = match record {
-            Record::Definition { .. } | Record::Theorem { .. } | Record::Axiom { .. } | Record::End { .. }
-                if id.is_some() =>
-            {
-                return Err(Error::new(Code::Syntax, "malformed record: only a term has an id"));
-            }
             Record::Definition { name, r#type, value } => (name, r#type, Evidence::Value(value)),
             Record::Theorem { name, r#type, proof } => (name, r#type, Evidence::Proof(proof)),
             Record::Axiom { name, r#type } => (name, r#type, Evidence::Assumed),
             Record::End { terms, declarations } => return self.close(terms, declarations).map(|()| false),
-            _ if id.is_none() => return Err(Error::new(Code::Syntax, "malformed record: a term needs an id")),
             _ if id.map(|id| id as usize) != Some(count) => {
                 return Err(Error::new(Code::Syntax, format!("this term record must have the id {count}")));
             }

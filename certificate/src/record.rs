@@ -134,6 +134,10 @@ pub type Objects<T> = Box<[Object<T>]>;
 pub type Boxed<T> = Box<Object<T>>;
 
 impl Record {
+    pub fn is_term(&self) -> bool {
+        !matches!(self, Record::Definition { .. } | Record::Theorem { .. } | Record::Axiom { .. } | Record::End { .. })
+    }
+
     /// Calls `visit` on each term that this record refers to.
     pub fn references(&self, mut visit: impl FnMut(Id)) {
         let mut all = |ids: &[Id]| ids.iter().copied().for_each(&mut visit);

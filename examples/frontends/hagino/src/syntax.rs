@@ -35,7 +35,12 @@ pub enum Tree<'s> {
     Construct(&'s str, Vec<Tree<'s>>),
     Number(u16),
     Observe(Box<Tree<'s>>, &'s str, Vec<Tree<'s>>),
-    Scheme { kind: Kind, subject: Box<Tree<'s>>, other_type: Box<Tree<'s>>, cases: Vec<Case<'s>> },
+    Scheme {
+        kind: Kind,
+        subject: Box<Tree<'s>>,
+        other_type: Box<Tree<'s>>,
+        cases: Vec<Case<'s>>,
+    },
 }
 
 pub struct Case<'s> {

@@ -82,7 +82,9 @@ impl<'a, 's> Translator<'a, 's> {
         };
         match result {
             None => self.terms.constructor(label, bind_inputs),
-            Some(result) => self.terms.destructor(label, |telescope| (bind_inputs(telescope), self.tree(result, locals))),
+            Some(result) => {
+                self.terms.destructor(label, |telescope| (bind_inputs(telescope), self.tree(result, locals)))
+            }
         }
     }
 
@@ -96,7 +98,9 @@ impl<'a, 's> Translator<'a, 's> {
                 local.map_or_else(|| self.globals[name], |local| local.1).apply(&all(arguments))
             }
             Tree::Construct(label, fields) => terms.construct(label, &all(fields)),
-            Tree::Number(number) => (0..*number).fold(terms.construct("zero", &[]), |n, _| terms.construct("succ", &[n])),
+            Tree::Number(number) => {
+                (0..*number).fold(terms.construct("zero", &[]), |n, _| terms.construct("succ", &[n]))
+            }
             Tree::Observe(subject, label, arguments) => self.tree(subject, locals).observe(label, &all(arguments)),
             Tree::Scheme { kind, subject, other_type, cases } => {
                 let branches = cases.iter().map(|case| {
