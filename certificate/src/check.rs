@@ -15,7 +15,7 @@ use munu_kernel::raw::{self, Declaration, Fault, Halt, Machine, Store};
 use crate::error::{Code, Error};
 use crate::memory::MemoryLimit;
 use crate::progress::Progress;
-use crate::translate::{Awaits, Translation};
+use crate::translate::{Stop, Translation};
 use crate::verify::Options;
 
 /// The steps, summed over small claims, between two looks at the memory in use.
@@ -45,11 +45,6 @@ struct Work<'w, 'a> {
 
 /// Counts a claim as running. If the kernel should panic, it lets the other threads end.
 struct Running<'r, 'w, 'a>(&'r Work<'w, 'a>);
-
-enum Stop {
-    Awaits(usize),
-    Error(Error),
-}
 
 /// Runs one worker for each store, and gives the declarations in the order of the file.
 pub fn check<'a>(
@@ -131,18 +126,18 @@ impl<'w, 'a> Work<'w, 'a> {
 
     fn claim(&self, store: &'a Store<'a>, place: usize, unwatched: &mut u64) -> Result<&'a Declaration<'a>, Stop> {
         let claim = &self.translation.certificate.claims[place];
-        let term = |id| self.translation.term(store, id).map_err(|Awaits(other)| Stop::Awaits(other));
+        let term = |id| self.translation.term(store, id, self.memory);
         let (statement, body) = (term(claim.statement)?, claim.evidence.body(term)?);
-        let (memory, failed) = (self.memory, Arc::clone(&self.failed));
+        let (has_room, failed) = (self.memory.monitor(), Arc::clone(&self.failed));
         let mut machine = Machine::new(store, self.options.paper);
         machine.step_limit = self.options.max_steps;
-        machine.monitor = Some(Arc::new(move |_| place < failed.load(Ordering::Relaxed) && memory.check().is_ok()));
+        machine.monitor = Some(Arc::new(move |steps| place < failed.load(Ordering::Relaxed) && has_room(steps)));
         let declared =
             machine.declare(&claim.name, statement, body).map_err(|error| Stop::Error(self.explain(error)))?;
         *unwatched += machine.steps();
         if *unwatched > STRIDE {
             *unwatched = 0;
-            memory.check().map_err(|cause| Stop::Error(Error::new(Code::LIMIT, cause)))?;
+            self.memory.check().map_err(|cause| Stop::Error(Error::new(Code::LIMIT, cause)))?;
         }
         Ok(declared)
     }

@@ -1,6 +1,7 @@
 //! Watches the memory of the process, so that work stops with a message before an allocation fails.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use munu_kernel::raw::Monitor;
 
@@ -11,7 +12,7 @@ const MEGABYTE: u64 = 1 << 20;
 /// A vector that doubles holds three times its size for a moment, and the allocator maps more than it touches.
 const MAPPED_PER_RESIDENT: u64 = 4;
 /// The address space that must stay free for stack, which the allocator's reserve cannot serve.
-const STACK_RESERVE: u64 = 96 * MEGABYTE;
+const STACK_RESERVE: u64 = 32 * MEGABYTE;
 /// The address space that a thread may take: its stack and reserve, and an arena of the C library.
 const MAPPED_PER_THREAD: u64 = 512 * MEGABYTE;
 
@@ -41,7 +42,9 @@ impl MemoryLimit {
 
     /// For `Machine::monitor`. When it stops the machine, the fault is `Halt::Interrupted`.
     pub fn monitor(self) -> Monitor {
-        Arc::new(move |_| self.check().is_ok())
+        // A look costs a good part of the steps between two calls, so it is taken each time only if a miss is fatal.
+        let (calls, stride) = (AtomicU64::new(1), if self.address_space.is_some() { 1 } else { 32 });
+        Arc::new(move |_| !calls.fetch_add(1, Ordering::Relaxed).is_multiple_of(stride) || self.check().is_ok())
     }
 
     /// Names the limit that binds, and how to raise it.

@@ -7,6 +7,8 @@ use munu_kernel::raw::{
     Signature, Store, Term,
 };
 
+use crate::error::{Code, Error};
+use crate::memory::MemoryLimit;
 use crate::read::Certificate;
 use crate::record::{self, Binding, Family, Id, Name, Object, Record};
 
@@ -17,8 +19,15 @@ pub struct Translation<'a> {
     terms: Vec<OnceLock<&'a Term<'a>>>,
 }
 
-/// The place of a claim that must be checked first.
-pub struct Awaits(pub usize);
+/// Why a claim is not yet a declaration.
+pub enum Stop {
+    /// The claim at this place must be checked first.
+    Awaits(usize),
+    Error(Error),
+}
+
+/// The terms translated between two looks at the memory in use.
+const STRIDE: usize = 1 << 12;
 
 impl<'a> Translation<'a> {
     pub fn new(certificate: &'a Certificate) -> Self {
@@ -30,8 +39,8 @@ impl<'a> Translation<'a> {
         }
     }
 
-    pub fn term(&self, store: &'a Store<'a>, root: Id) -> Result<&'a Term<'a>, Awaits> {
-        let mut pending = vec![root];
+    pub fn term(&self, store: &'a Store<'a>, root: Id, memory: MemoryLimit) -> Result<&'a Term<'a>, Stop> {
+        let (mut pending, mut translated) = (vec![root], 0);
         while let Some(&id) = pending.last() {
             let (cell, record) = (&self.terms[id as usize], &self.certificate.terms[id as usize]);
             let length = pending.len();
@@ -42,6 +51,10 @@ impl<'a> Translation<'a> {
                 }
                 let term = self.layer(store, record)?;
                 cell.get_or_init(|| term);
+                translated += 1;
+                if translated % STRIDE == 0 {
+                    memory.check().map_err(|cause| Stop::Error(Error::new(Code::LIMIT, cause)))?;
+                }
             }
             pending.pop();
         }
@@ -57,7 +70,7 @@ impl<'a> Translation<'a> {
         self.terms[id as usize].get().expect("the parts of a term are translated before it")
     }
 
-    fn layer(&self, store: &'a Store<'a>, record: &'a Record) -> Result<&'a Term<'a>, Awaits> {
+    fn layer(&self, store: &'a Store<'a>, record: &'a Record) -> Result<&'a Term<'a>, Stop> {
         let all = |ids: &[Id]| &*store.arguments.alloc_extend(ids.iter().map(|id| self.done(*id)));
         let parameter = |name: &'a Name, id| Parameter { binder: Binder::explicit(name), domain: self.done(id) };
         let telescope = |bindings: &'a [Object<Binding>]| {
@@ -91,7 +104,7 @@ impl<'a> Translation<'a> {
             Record::Variable(index) => Term::Variable(Index(*index)),
             Record::Global(name) => {
                 let place = self.certificate.places[name];
-                Term::Global(self.declarations[place].get().ok_or(Awaits(place))?)
+                Term::Global(self.declarations[place].get().ok_or(Stop::Awaits(place))?)
             }
             Record::Universe(level) => Term::Universe(*level),
             Record::Let { name, value, body } => Term::Let(name, self.done(*value), self.done(*body)),

@@ -13,8 +13,8 @@ use crate::value::{Identity, Value};
 /// The most term nodes that one declaration may check or quote.
 pub const NODE_LIMIT: u64 = 10_000_000;
 pub const DEFAULT_STEP_LIMIT: u64 = 2_000_000_000;
-/// The steps between two calls of the monitor.
-const SLICE: u64 = 1 << 16;
+/// The steps between two calls of the monitor. Each may take kilobytes of stack.
+const SLICE: u64 = 1 << 12;
 /// After so many steps, the values of definitions may be too large to keep for the next declaration.
 const HEAVY: u64 = 1 << 20;
 

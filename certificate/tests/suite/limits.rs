@@ -68,10 +68,19 @@ fn the_memory_limit_names_the_declaration() {
 #[cfg(target_os = "linux")]
 #[test]
 fn a_limit_on_address_space_is_met_before_an_allocation_fails() {
-    for megabytes in [200, 600, 1200] {
-        let script = format!("ulimit -v {} && exec \"$0\" -", megabytes * 1024);
-        let outcome = crate::pipe(std::process::Command::new("sh").args(["-c", &script, crate::BINARY]), hungry());
-        assert_limit(outcome, &format!("in `hungry`: the memory limit was reached: `ulimit` allows {megabytes} MB"));
+    let mut draft = Draft::default();
+    let (trees, universe) = (draft.trees(), draft.term(json!({"universe": 0})));
+    let deep =
+        (0..100_000).fold(trees, |it, _| draft.term(json!({"arrow": {"name": "_", "domain": it, "codomain": trees}})));
+    draft.define("hungry", universe, deep);
+    // The first fills the heap and the second the stack. At 1100 MB the allocator's reserve leaves little for stack.
+    for certificate in [hungry(), draft.finish()] {
+        for megabytes in [100, 400, 1100] {
+            let script = format!("ulimit -v {} && exec \"$0\" -", megabytes * 1024);
+            let outcome =
+                crate::pipe(std::process::Command::new("sh").args(["-c", &script, crate::BINARY]), &certificate);
+            assert_limit(outcome, &format!("the memory limit was reached: `ulimit` allows {megabytes} MB"));
+        }
     }
 }
 
