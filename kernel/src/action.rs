@@ -5,6 +5,7 @@
 
 use crate::family::{Instance, Scope, Values};
 use crate::fold::evaluate;
+use crate::hypothesis::Shape;
 use crate::machine::{Halt, Machine, deeper};
 use crate::term::*;
 use crate::value::{Form, Level, List, Value};
@@ -133,7 +134,7 @@ impl<'a> Machine<'a> {
         let open = |this| header.fixpoint.open(entry, &this, &variables).positions()[position].clone();
         let [pattern, source] = [Value::variable(marker(0)), source].map(open);
         if header.kind == Kind::Ind {
-            return self.prove_hypothesis(header, &scope, function, [pattern, source], &subject);
+            return self.prove_hypothesis(header, &scope, function, &Shape { pattern, actual: source }, &subject);
         }
         self.map(header.kind, &scope, &function, [pattern, source, open(target)], &subject)
     }
@@ -154,7 +155,7 @@ impl<'a> Machine<'a> {
         types: Types<'a>,
         subject: &Value<'a>,
     ) -> Result<&'a Term<'a>, Halt> {
-        if !self.mentions(scope.size, &types[0], &[marker(0)])? {
+        if !self.occurs(scope.size, &types[0], &[marker(0)])? {
             return self.quote(scope.size, subject);
         }
         let Some(pattern) = self.instance(&types[0])? else {

@@ -36,6 +36,16 @@ impl From<Halt> for Stop {
     }
 }
 
+/// How much of a value to look at.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Reach {
+    /// Calls stay folded.
+    Written,
+    NormalForm,
+    /// The heads of the types that fixed points are made of.
+    Heads,
+}
+
 struct Search<'m, 'a> {
     machine: &'m mut Machine<'a>,
     /// `X`, then the fields in scope whose types mention it.
@@ -67,10 +77,16 @@ impl<'a> Machine<'a> {
 
     /// Whether the normal form of a value holds one of the variables.
     pub fn mentions(&mut self, size: Level, value: &Value<'a>, variables: &[Level]) -> Result<bool, Halt> {
-        self.search(size, value, variables, true)
+        self.search(size, value, variables, Reach::NormalForm)
     }
 
-    fn search(&mut self, size: Level, value: &Value<'a>, variables: &[Level], unfold: bool) -> Result<bool, Halt> {
+    /// Whether a variable occurs in a type that was found strictly positive in it. `mentions` would not do: eta
+    /// ignores a record's unused seed, so a substitution can bring to light an `X` that positivity never saw.
+    pub(crate) fn occurs(&mut self, size: Level, value: &Value<'a>, variables: &[Level]) -> Result<bool, Halt> {
+        self.search(size, value, variables, Reach::Heads)
+    }
+
+    fn search(&mut self, size: Level, value: &Value<'a>, variables: &[Level], reach: Reach) -> Result<bool, Halt> {
         let (mut pending, mut seen) = (vec![(value.clone(), size)], HashSet::new());
         while let Some((value, size)) = pending.pop() {
             self.tick()?;
@@ -79,11 +95,14 @@ impl<'a> Machine<'a> {
                 Form::Variable(level) if variables.contains(&level) => return Ok(true),
                 _ if !seen.insert(Identity(value.clone())) => {}
                 // A definition is closed, so a call needs unfolding only if an argument holds a variable.
-                Form::Folded(_) if unfold => {
-                    if self.search(size, &value, variables, false)? {
+                Form::Folded(_) if reach != Reach::Written => {
+                    if self.search(size, &value, variables, Reach::Written)? {
                         pending.push((self.unfold(value)?, size));
                     }
                 }
+                Form::Fixpoint(_) => pending.extend(parts(&value, size)),
+                Form::Observed(_) if reach == Reach::Heads => pending.push((spine(value).0, size)),
+                _ if reach == Reach::Heads => {}
                 _ => pending.extend(parts(&value, size)),
             }
         }

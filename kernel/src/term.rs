@@ -70,7 +70,7 @@ pub enum Polarity {
 #[derive(Clone, Copy, Debug)]
 pub struct Signature<'a> {
     pub polarity: Polarity,
-    /// The binder of `X`, over the entries. An arrow needs none.
+    /// The binder of `X`, over the entries. A signature with no index, such as an arrow, may do without.
     pub name: Option<&'a str>,
     pub indices: &'a [Parameter<'a>],
     pub level: u32,

@@ -3,7 +3,7 @@
 use hashbrown::HashSet;
 use smallvec::SmallVec;
 
-use super::{Checked, Checker, Typed};
+use super::{Checked, Checker, Typed, arity};
 use crate::error::{Error, Extension, Fault};
 use crate::fold::evaluate;
 use crate::term::{Entry, Label, Occurrence, Parameter, Polarity, Signature, Term};
@@ -28,8 +28,10 @@ impl<'a> Checker<'_, 'a> {
             [] => Value::atom(Form::Universe(level)),
             _ => evaluate(store.arrows(indices, store.term(Term::Universe(level))), &outer.environment),
         };
-        if let Some(name) = signature.name {
-            self.bind(name, kind(signature.level));
+        match signature.name {
+            Some(name) => _ = self.bind(name, kind(signature.level)),
+            // Conversion counts on this, when it lines up a signature that binds `X` with one that does not.
+            None => arity(0, indices.len())?,
         }
         let (mut entries, mut labels) = (SmallVec::<[Entry<'a>; 1]>::new(), HashSet::new());
         for (entry, position) in signature.entries.iter().zip(0..) {
