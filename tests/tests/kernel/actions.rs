@@ -1,0 +1,95 @@
+//! Actions and hypotheses, against the terms that one would write by hand.
+
+use crate::harness::{both, full};
+
+#[test]
+fn the_action_is_a_rec_under_a_mu_and_a_corec_under_a_nu() {
+    both(|kernel| {
+        kernel.declare(
+            "data Tree where | node : List Nat -> List (Stream Tree) -> Tree
+axiom step : List Nat -> List (Stream Nat) -> Nat
+def fold (t : Tree) : Nat := rec t return Nat with | node ks ys => step ks ys end
+axiom ks : List Nat
+axiom ts : List (Stream Tree)
+codata Process where | next : Nat -> Process -> Option Process
+axiom advance : Nat -> Nat -> Option Nat
+def run (k : Nat) : Process := corec k carrier Nat with | next x y => advance x y end",
+        );
+        let by_hand = "step ks (rec ts return List (Stream Nat) with
+            | nil => nil
+            | cons u y => cons (corec u carrier Stream Tree with | head v => fold v.head | tail v => v.tail end) y
+            end)";
+        assert!(kernel.equal("Nat", "fold (node ks ts)", by_hand));
+        let by_hand = "rec advance m n return Option Process with | none => none | some k => some (run k) end";
+        assert!(kernel.equal("Option Process", "(run n).next m", by_hand));
+    });
+}
+
+#[test]
+fn primitive_corecursion_chooses_at_each_occurrence() {
+    full(|kernel| {
+        kernel.declare(
+            "codata Up : Nat -> Type where | up : (k : Nat) -> Up k -> Up (succ k)
+data Choice (k : Nat) where | done : Up k -> Choice k | more : P k -> Choice k
+axiom choose : (k : Nat) -> P k -> Choice (succ k)
+axiom p : P n
+def climb (k : Nat) (p : P k) : Up k := primcorec p carrier (fun j => P j) with | up j y => choose j y end",
+        );
+        let by_hand = "rec choose n p return Up (succ n) with | done u => u | more q => climb (succ n) q end";
+        assert!(kernel.equal("Up (succ n)", "(climb n p).up n", by_hand));
+    });
+}
+
+#[test]
+fn a_hypothesis_under_two_variables_is_built_from_the_inner_one() {
+    full(|kernel| {
+        kernel.declare(
+            "data Bush (A : Type) where | bush : Option (Prod A (Bush A)) -> Bush A
+data T where | node : Bush T -> T
+axiom Q : T -> Type
+def Pair : Type := Prod T (Bush T)
+data Some (R : Pair -> Type) : Option Pair -> Type where | none : Some R none | some : (p : Pair) -> R p -> Some R (some p)
+data All : Bush T -> Type where
+  | bush : (o : Option Pair) -> Some (fun p => Prod (Q p.fst) (All p.snd)) o -> All (bush o)
+axiom step : (b : Bush T) -> All b -> Q (node b)
+def prove (t : T) : Q t := ind t return (fun t => Q t) with | node b h => step b h end
+axiom b : Bush T",
+        );
+        let by_hand = "step b (ind b return (fun b => All b) with
+            | bush o h => bush o (rec h return (fun o => Some (fun p => Prod (Q p.fst) (All p.snd)) o) with
+              | none => none
+              | some p r => some p (corec tt carrier Unit with | fst _ => prove p.fst | snd _ => r.snd end)
+              end)
+            end)";
+        assert!(kernel.equal("Q (node b)", "prove (node b)", by_hand));
+    });
+}
+
+/// By eta, `Junk X` is convertible with `Junk Nat`. So `X` can hide in the action of a stuck recursor, and come to
+/// light when that is contracted. The scheme was then once applied to the field `hidden`, which is no `X`.
+#[test]
+fn a_variable_that_hides_in_an_action_is_no_occurrence() {
+    full(|kernel| {
+        kernel.declare(
+            "axiom Tag : Prod Nat Nat -> Type
+def Junk (A : Type) : Type := Tag (corec A carrier Type with | fst _ => 0 | snd _ => 0 end)
+data Rose (A : Type) where | rose : Option (Prod (Junk A) (Rose A)) -> Rose A
+axiom measure : Option (Prod (Junk Nat) Nat) -> Nat
+data Outer (r : Rose Nat) where
+  | outer : (mu Y with
+    | inner : P (rec (r : Rose (Outer r)) return Nat with | rose y => measure y end) -> Option (Outer r) -> Y
+    end) -> Outer r
+axiom o : Option (Prod (Junk Nat) (Rose Nat))
+def Hidden : Type := P (rec (rose o : Rose Nat) return Nat with | rose y => measure y end)
+axiom hidden : Hidden
+axiom use : Hidden -> Nat
+def sample : Outer (rose o) := outer (inner hidden none)",
+        );
+        let folded = "rec sample return Nat with | outer y => rec y return Nat with | inner h _ => use h end end";
+        assert!(kernel.equal("Nat", folded, "use hidden"));
+        let proved = "ind sample return (fun _ => Nat) with
+            | outer _ y => rec y return (fun _ => Nat) with | inner h _ _ => use h end
+            end";
+        assert!(kernel.equal("Nat", proved, "use hidden"));
+    });
+}

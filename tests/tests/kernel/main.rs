@@ -1,0 +1,9 @@
+//! Tests of the kernel alone.
+
+mod actions;
+mod conversion;
+mod falsehoods;
+mod harness;
+mod properties;
+mod refusals;
+mod resources;
