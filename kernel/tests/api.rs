@@ -187,3 +187,24 @@ fn no_printed_name_passes_for_another() {
         assert_eq!(term.to_string(), text);
     }
 }
+
+#[test]
+fn the_entries_and_branches_of_a_result_can_be_used_under_other_binders() {
+    let terms = Terms::new();
+    let mut kernel = Kernel::new(&terms);
+    let nat = naturals(&terms, &mut kernel);
+    let unknown = kernel.axiom("k", nat).unwrap();
+    let add_two = terms.abstraction(&["y"], |y| terms.construct("succ", &[terms.construct("succ", y)]));
+    let stuck = terms.scheme(Kind::Rec, unknown, nat.into(), &[("zero", unknown.into()), ("succ", add_two)]);
+    let View::Scheme { kind, family, branches, .. } = kernel.normalise(stuck).unwrap().view() else { panic!("stuck") };
+    let View::Fixpoint { entries, .. } = family.body.view() else { panic!("{}", family.body) };
+
+    let again = terms.lambda("n", |n| terms.scheme(*kind, n, family.clone(), branches));
+    let result = again.annotate(terms.arrow(nat, nat)).apply(&[numeral(&terms, 1)]);
+    assert_eq!(kernel.normalise(result).unwrap().to_string(), "succ (succ k)");
+
+    // The field of `succ` is the variable of the fixed point that it came from.
+    let only = |position: usize| terms.mu("X", 0, |_| {}, |_| vec![entries[position].clone()]);
+    assert_eq!(kernel.normalise(only(0)).unwrap().to_string(), "mu X with | zero : X end");
+    assert_eq!(kernel.normalise(only(1)).unwrap_err().kind(), ErrorKind::Scope);
+}
