@@ -93,3 +93,41 @@ def sample : Outer (rose o) := outer (inner hidden none)",
         assert!(kernel.equal("Nat", proved, "use hidden"));
     });
 }
+
+#[test]
+fn hypotheses_under_a_function_a_record_and_a_stream() {
+    full(|kernel| {
+        kernel.declare(
+            "codata Menu (A : Type) where | size : Menu A -> Nat | pick : (k : Nat) -> Menu A -> P k -> A
+data T where | node : (Nat -> T) -> Menu T -> Stream T -> T
+axiom Q : T -> Type
+codata Always : Stream T -> Type where
+  | head : (e : Stream T) -> Always e -> Q e.head
+  | tail : (e : Stream T) -> Always e -> Always e.tail
+codata Each (o : Menu T) where | pick : (k : Nat) -> Each o -> (p : P k) -> Q ((o.pick k) p)
+axiom step : (g : Nat -> T) -> (o : Menu T) -> (ts : Stream T) -> ((k : Nat) -> Q (g k)) -> Each o -> Always ts -> Q (node g o ts)
+def prove (t : T) : Q t := ind t return (fun t => Q t) with | node g o ts a b c => step g o ts a b c end
+axiom g : Nat -> T
+axiom o : Menu T
+axiom ts : Stream T",
+        );
+        let by_hand = "step g o ts (fun k => prove (g k))
+            (corec tt carrier Unit with | pick k _ => fun p => prove ((o.pick k) p) end)
+            (corec tt carrier (fun _ => Unit) with | head e _ => prove e.head | tail _ _ => tt end)";
+        assert!(kernel.equal("Q (node g o ts)", "prove (node g o ts)", by_hand));
+    });
+}
+
+#[test]
+fn a_lifted_type_is_as_large_as_its_predicate() {
+    full(|kernel| {
+        kernel.declare("data Bush (A : Type) where | bush : A -> List (Bush A) -> Bush A\naxiom t : mu X with | node : Bush X -> X end");
+        let fold = |family| {
+            format!(
+                "ind t return (fun _ => {family}) with | node _ h => rec h return (fun _ => Type) with | bush _ _ _ _ => Nat end end"
+            )
+        };
+        assert_eq!(kernel.verdict(&fold("Type")), "Type0");
+        assert_eq!(kernel.verdict(&fold("Nat")), "LargeFamily { allowed: 0, found: 1 }");
+    });
+}

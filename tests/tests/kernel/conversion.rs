@@ -1,7 +1,5 @@
 //! What conversion tells apart, and what it does not.
 
-use munu_tests::text::show;
-
 use crate::harness::{both, full, paper};
 
 #[test]
@@ -215,37 +213,5 @@ axiom stuck : Nat -> Second",
         assert!(kernel.equal("Nat", "(second 1 2 3).total", "6"));
         assert!(kernel.equal("Second", "stuck 1 2 3", "((stuck 1).apply 2).apply 3"));
         assert!(!kernel.equal("Second", "stuck 1 2 3", "stuck 1 3 2"));
-    });
-}
-
-#[test]
-fn an_inferred_type_keeps_its_definitions_folded() {
-    full(|kernel| {
-        kernel.declare(
-            "def Pair (A : Type) : Type := Prod A A
-def Square (k : Nat) : Type := Vec Nat (mul k k)
-axiom pairs : Stream (Pair (List Nat))
-axiom pick : (A : Type) -> (k : Nat) -> Vec A (add k k)
-axiom vector : Vec Nat n
-axiom square : Square n",
-        );
-        kernel.verdicts(&[
-            ("pairs.tail", "(Stream.apply (Pair.apply (List.apply Nat)))"),
-            ("pairs.head.fst", "(List.apply Nat)"),
-            (
-                "pick Bool (mul n m)",
-                "((Vec.apply Bool).apply ((add.apply ((mul.apply n).apply m)).apply ((mul.apply n).apply m)))",
-            ),
-            (
-                "(let A := List Nat in nil : let B := Bool in (Option B : Type))",
-                "UnknownLabel: nil of (Option.apply Bool)",
-            ),
-        ]);
-        for subject in ["vector", "square"] {
-            let text = format!("ind {subject} return (fun _ _ => Bool) with | nil => true | cons k x v _ => v end");
-            assert_eq!(kernel.verdict(&text), "Mismatch: ((Vec.apply Nat).apply #3) for Bool");
-        }
-        let normal = kernel.machine.normalise(kernel.reader.term("Pair Empty")).expect("a normal form");
-        assert_eq!(show(normal), "(nu x0 | fst -> (mu x1) | snd -> (mu x1))");
     });
 }

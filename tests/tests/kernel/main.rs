@@ -5,5 +5,6 @@ mod conversion;
 mod falsehoods;
 mod harness;
 mod properties;
+mod quoting;
 mod refusals;
 mod resources;

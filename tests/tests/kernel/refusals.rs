@@ -355,6 +355,13 @@ fn lies_in_the_derived_fields_gain_nothing() {
         let error = kernel.machine.admit(store.fixpoint(Signature { entries, recursive: false, ..negative }));
         assert_eq!(describe(&error.unwrap_err().fault), "Positivity: Argument at c/0 apply/0");
 
+        let Term::Fixpoint(&arrow) = *kernel.reader.term("Nat -> Nat") else { panic!() };
+        let liar = store.fixpoint(Signature { recursive: true, level: 3, ..arrow });
+        assert_eq!(show(kernel.machine.infer(liar).expect("a type")), "Type0");
+
+        // The reader gives every label the position 0, which the checker must mend in index types too.
+        kernel.declare("def Indexed : P 1 -> Type := mu X : P 1 -> Type with | c : (p : P 1) -> X p end");
+
         let liar = store.construct(Label::new("false", 0), &[]);
         assert!(!kernel.machine.convertible(kernel.reader.term("(true : Bool)"), liar).expect("a verdict"));
 

@@ -254,3 +254,39 @@ fn a_normal_form_past_the_node_limit_is_no_verdict() {
         assert_eq!(kernel.machine.normal_form(Level(0), evaluate(code, &List::default())).err(), Some(Halt::Nodes));
     });
 }
+
+#[test]
+fn sharing_is_found_though_other_work_comes_between() {
+    full(|kernel| {
+        kernel.machine.step_limit = 200_000;
+        kernel.declare(
+            "data Tree where | leaf : Tree | fork : Tree -> Nat -> Tree -> Nat -> Tree
+def one (k : Nat) : Tree := rec k return Tree with | zero => leaf | succ t => fork t 30 t 30 end
+def other (k : Nat) : Tree := rec k return Tree with | zero => leaf | succ t => fork t (add 29 1) t (add 1 29) end",
+        );
+        kernel.cost("one 40", "other 40", true);
+    });
+}
+
+#[test]
+fn a_heavy_declaration_leaves_no_values_behind() {
+    full(|kernel| {
+        kernel.declare("def heavy : Nat := rec mul 4 (power 10 5) return Nat with | zero => 0 | succ y => y end");
+        let first = kernel.cost("heavy", "0", true);
+        assert_eq!(kernel.cost("heavy", "0", true), first);
+    });
+}
+
+#[test]
+fn a_long_value_is_dropped_without_recursion() {
+    on_a_small_stack(|_| {
+        let link = |smaller, place| {
+            let (leaf, form) = (Value::variable(Level(place)), Form::Constructed(&APPLY));
+            Value::new(form, List::of(if place % 3 == 0 { [leaf, smaller] } else { [smaller, leaf] }.into_iter()))
+        };
+        let kept = (0..100_000).fold(Value::variable(Level(0)), link);
+        drop((0..100_000).fold(kept.clone(), link));
+        let smaller = |value: &Value<'static>| value.parts.iter().find(|part| !part.parts.is_empty());
+        assert_eq!(std::iter::successors(Some(kept), smaller).count(), 100_000);
+    });
+}
