@@ -23,6 +23,13 @@ pub enum Relation {
     UpToLevels,
 }
 
+impl Relation {
+    /// Whether it holds between the universes of these levels.
+    pub fn holds(self, left: u32, right: u32) -> bool {
+        left == right || self == Relation::UpToLevels || self == Relation::Within && left < right
+    }
+}
+
 struct Comparison<'m, 'a> {
     machine: &'m mut Machine<'a>,
     /// While guessing that two calls have equal arguments, nothing unfolds and each step costs credit.
@@ -72,9 +79,7 @@ impl<'a> Comparison<'_, 'a> {
                 continue;
             }
             if let (Form::Universe(lower), Form::Universe(upper)) = (left.form, right.form) {
-                return Ok(lower == upper
-                    || relation == Relation::UpToLevels
-                    || relation == Relation::Within && lower < upper);
+                return Ok(relation.holds(lower, upper));
             }
             let covariant = matches!(left.form, Form::Fixpoint(signature) if signature.as_arrow().is_some());
             let invariant = if relation == Relation::Within { Relation::Equal } else { relation };

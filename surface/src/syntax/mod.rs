@@ -12,7 +12,8 @@ mod tree;
 
 pub(crate) use characters::is_bidirectional;
 pub(crate) use layout::{layout, layout_pattern};
-pub(crate) use limits::{MAX_NESTING, MAX_NUMERAL, MAX_SOURCE_BYTES, source_too_large};
+pub use limits::MAX_SOURCE_BYTES;
+pub(crate) use limits::source_too_large;
 pub(crate) use operators::group_operators;
 pub(crate) use parser::{parse_expression, parse_file};
 pub(crate) use scanner::is_name;
