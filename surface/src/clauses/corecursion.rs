@@ -303,11 +303,13 @@ impl<'a> Elaborator<'a> {
         let (refinement, _) = self.rebind(&mut context, &state.tree.context, &state.variables)?;
         let mut actual =
             state.indices.iter().map(|index| self.refine(&refinement, index)).collect::<Outcome<Values>>()?;
-        actual.push(Value::atom(Form::Universe(0)));
+        let fields: Values = refinement.changes.into_iter().map(|(_, field)| field).collect();
+        let seed = self.store.construct(state.label, &self.quote_all(&context, &fields)?);
+        actual.push(evaluate(seed, context.environment()));
         let goal =
             evaluate(observer.motive.body, &inversion.outer.environment().clone().with_all(actual.iter().cloned()));
         let names = self.abstraction(&inversion.outer, &context, &TT).names;
-        let fields = refinement.changes.into_iter().map(|(_, field)| field).collect();
+
         let mut go_on = |this: &mut Self, case: Case<'a>| {
             let mut changes: Vec<_> =
                 case.refinement.changes.iter().filter(|(level, _)| *level < base).cloned().collect();
