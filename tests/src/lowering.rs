@@ -1,5 +1,7 @@
 //! Writing reference terms in the kernel's syntax, with an annotation wherever the kernel must infer.
 
+use std::rc::Rc;
+
 use hashbrown::HashMap;
 use munu_kernel::raw::*;
 
@@ -20,9 +22,9 @@ pub struct Lowering<'a> {
     pub machine: Machine<'a>,
     pub style: Style,
     pub damage: Option<Damage<'a>>,
-    /// In the order of their declaration.
-    pub declarations: Vec<&'a Declaration<'a>>,
-    globals: HashMap<Name, &'a Term<'a>>,
+    /// The globals declared so far, in order.
+    pub declared: Vec<Rc<Global>>,
+    pub globals: HashMap<Name, &'a Term<'a>>,
     scope: Vec<Name>,
 }
 
@@ -33,7 +35,7 @@ impl<'a> Lowering<'a> {
         let mut machine = Machine::new(store, paper);
         machine.step_limit = STEP_LIMIT;
         let (globals, scope) = (HashMap::new(), Vec::new());
-        Lowering { machine, style: Style::Compact, damage: None, declarations: Vec::new(), globals, scope }
+        Lowering { machine, style: Style::Compact, damage: None, declared: Vec::new(), globals, scope }
     }
 
     /// `(term : has_type)`
@@ -105,7 +107,7 @@ impl<'a> Lowering<'a> {
         Abstraction { names, body: self.part(part, inferred) }
     }
 
-    fn global(&mut self, global: &Global) -> &'a Term<'a> {
+    fn global(&mut self, global: &Rc<Global>) -> &'a Term<'a> {
         if let Some(term) = self.globals.get(&global.name) {
             return term;
         }
@@ -118,7 +120,7 @@ impl<'a> Lowering<'a> {
             panic!("refused: {:?}\n{} := {:?}", error.fault, show(statement), term.map(show));
         });
         self.damage = damage;
-        self.declarations.push(declaration);
+        self.declared.push(global.clone());
         self.globals.entry(global.name).or_insert(store.term(Term::Global(declaration)))
     }
 
