@@ -6,6 +6,7 @@ mod console;
 mod evaluate;
 mod export;
 mod options;
+mod snapshot;
 mod status;
 
 use std::process::ExitCode;
@@ -28,6 +29,9 @@ enum Command {
     /// Print the normal form of an expression, in the scope of a file
     #[command(after_help = evaluate::EXAMPLES)]
     Eval(evaluate::Arguments),
+    /// Compare what `#eval` and `#check` print with the snapshot beside each file
+    #[command(after_help = snapshot::EXAMPLES)]
+    Test(snapshot::Arguments),
     /// Write a certificate of a file and its imports
     #[command(after_help = export::EXAMPLES)]
     Export(export::Arguments),
@@ -64,6 +68,7 @@ fn main() -> ExitCode {
     match Command::parse() {
         Command::Check(arguments) => check::run(&arguments),
         Command::Eval(arguments) => evaluate::run(&arguments),
+        Command::Test(arguments) => snapshot::run(&arguments),
         Command::Export(arguments) => export::run(&arguments),
         Command::Verify(arguments) => munu_certificate::raw::run(&arguments).into(),
         Command::Completions { shell } => completions(shell),
