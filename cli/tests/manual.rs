@@ -10,7 +10,7 @@
 //! | `munu continued` | More text for the last file that was accepted, after a blank line. |
 //! | `munu refused` | `munu check` rejects it. With `continued`, the file stays as it was before. |
 //! | `output` | All that checking the block before prints; for `continued`, all that is new. With none, it prints nothing. |
-//! | `console` | Lines `$ munu …` or `$ munu-verify …`, each with all it prints. `'…'` quotes; there is no other shell syntax. |
+//! | `console` | Lines `$ munu …` or `$ munu-verify …`, each with all it prints. The only shell syntax is `'…'`. |
 //!
 //! Any other block is not run. `MUNU_BLESS=1` rewrites the `output` and `console` blocks in place of comparing them.
 
