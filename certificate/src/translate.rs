@@ -98,7 +98,15 @@ impl<'a> Translation<'a> {
                 actions: &[],
             }));
             let (subject, family) = (self.done(subject), abstraction(&family.names, family.body));
-            Term::Scheme(store.schemes.alloc(Scheme { kind, subject, family, branches, record: false, hint: 0 }))
+            Term::Scheme(store.schemes.alloc(Scheme {
+                kind,
+                subject,
+                family,
+                branches,
+                record: false,
+                consumes: false,
+                hint: 0,
+            }))
         };
         Ok(store.term(match record {
             Record::Variable(index) => Term::Variable(Index(*index)),

@@ -27,7 +27,7 @@ type Types<'a> = [Value<'a>; 3];
 
 /// A variable that stands for a type while its occurrences are sought. No context grows long enough to bind it.
 pub fn marker(number: usize) -> Level {
-    Level(u32::MAX - number as u32)
+    Level(u64::MAX - number as u64)
 }
 
 impl<'a> Machine<'a> {
@@ -81,7 +81,15 @@ impl<'a> Machine<'a> {
             branches.push(Branch { label: entry.label, body, actions: self.store.actions.alloc_extend(actions) });
         }
         let branches = self.store.branches.alloc_extend(branches);
-        Ok(Scheme { kind: header.kind, subject, family, branches, record: signature.is_record(), hint: 0 })
+        Ok(Scheme {
+            kind: header.kind,
+            subject,
+            family,
+            branches,
+            record: signature.is_record(),
+            consumes: false,
+            hint: 0,
+        })
     }
 
     /// As `scheme`, for a scheme that is part of an action.

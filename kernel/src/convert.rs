@@ -25,7 +25,7 @@ pub enum Relation {
 
 impl Relation {
     /// Whether it holds between the universes of these levels.
-    pub fn holds(self, left: u32, right: u32) -> bool {
+    pub fn holds(self, left: u64, right: u64) -> bool {
         left == right || self == Relation::UpToLevels || self == Relation::Within && left < right
     }
 }

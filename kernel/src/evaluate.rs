@@ -1,15 +1,14 @@
 //! Call-by-need evaluation to weak head normal form, on an explicit stack. The two contractions are here.
 
-use std::rc::Rc;
-
-use crate::declaration::Declaration;
 use crate::machine::{Halt, Machine};
-use crate::term::{APPLY, Action, Kind, Label, Polarity, Scheme, Term};
-use crate::value::{Form, Link, List, Value};
+use crate::term::{APPLY, Action, Index, Kind, Label, Polarity, Scheme, Term};
+use crate::value::{Form, List, Value};
 
 /// What to do with a value once it is found.
 pub(crate) enum Frame<'a> {
-    Update(Rc<Link<'a>>),
+    Return,
+    /// Store it in the first cell of this list.
+    Update(List<'a>),
     Apply(Value<'a>),
     /// With the arguments.
     Observe(&'a Label<'a>, List<'a>),
@@ -38,199 +37,282 @@ impl<'a> Machine<'a> {
         frames: impl IntoIterator<Item = Frame<'a>>,
     ) -> Result<Value<'a>, Halt> {
         let base = self.frames.len();
+        self.frames.push(Frame::Return);
         self.frames.extend(frames);
-        self.run_above(base, value).inspect_err(|_| self.frames.truncate(base))
+        self.run_to_return(value).inspect_err(|_| self.frames.truncate(base))
     }
 
-    fn run_above(&mut self, base: usize, mut value: Value<'a>) -> Result<Value<'a>, Halt> {
+    fn run_to_return(&mut self, mut value: Value<'a>) -> Result<Value<'a>, Halt> {
         loop {
-            self.tick()?;
             value = match value.form {
                 Form::Delayed(term) | Form::Written(term) => self.step(term, value.parts)?,
                 Form::Shared | Form::Folded(_) => self.enter(value.parts)?,
                 Form::Pending(scheme) => {
-                    let (subject, environment) = value.parts.split().ok_or(Halt::Malformed)?;
-                    self.frames.push(Frame::Eliminate(scheme, environment));
-                    subject
+                    let (subject, environment) = self.pool.split(value.parts).ok_or(Halt::Malformed)?;
+                    self.eliminate(scheme, environment, subject)?
                 }
                 Form::Call(global) => {
                     let start = self.frames.len();
                     self.frames.extend(value.parts.iter().map(Frame::Apply));
                     self.frames[start..].reverse();
-                    self.global(global)
+                    self.call(global, &[])
                 }
                 Form::Running => return Err(Halt::Malformed),
-                _ if self.frames.len() == base => return Ok(value),
-                _ => self.resume(value)?,
+                form => match (self.frames.pop().ok_or(Halt::Malformed)?, form) {
+                    (Frame::Return, _) => return Ok(value),
+                    (Frame::Update(cell), _) => {
+                        cell.first().ok_or(Halt::Malformed)?.set(value.clone());
+                        self.pool.recycle(cell);
+                        value
+                    }
+                    (Frame::Eliminate(scheme, environment), Form::Constructed(label)) => {
+                        self.contract_recursor(scheme, environment, label, value.parts)?
+                    }
+                    (Frame::Apply(argument), Form::Lambda(lambda)) => {
+                        Value::new(Form::Delayed(lambda.body), self.pool.with(value.parts, argument))
+                    }
+                    (frame, _) => self.resume(frame, value)?,
+                },
             };
         }
     }
 
+    /// Runs a term until it gives a value, which may be another thunk.
     #[inline(always)]
-    fn step(&mut self, term: &'a Term<'a>, environment: List<'a>) -> Result<Value<'a>, Halt> {
-        let delay_all = |terms: &'a [&'a Term<'a>]| terms.iter().map(|term| delay(term, &environment));
-        let (next, environment) = match term {
-            Term::Variable(index) => return Ok(Value::new(Form::Shared, environment.skip(index.0).clone())),
-            Term::Global(global) => return Ok(self.global(global)),
-            Term::Universe(level) => return Ok(Value::atom(Form::Universe(*level))),
-            Term::Fixpoint(signature) => return Ok(Value::new(Form::Fixpoint(signature), environment)),
-            Term::Lambda(lambda) => return Ok(Value::new(Form::Lambda(lambda), environment)),
-            Term::Construct(label, fields) => {
-                return Ok(Value::new(Form::Constructed(label), List::of(delay_all(fields))));
+    fn step(&mut self, mut term: &'a Term<'a>, mut environment: List<'a>) -> Result<Value<'a>, Halt> {
+        loop {
+            self.tick()?;
+            let value = match term {
+                Term::Variable(Index(index)) => Value::new(Form::Shared, environment.skip((*index).into()).clone()),
+                Term::Global(global) => match global.unfolding() {
+                    Some(function @ Term::Lambda(_)) => {
+                        self.pool.recycle(std::mem::take(&mut environment));
+                        term = function;
+                        continue;
+                    }
+                    _ => self.call(global, &[]),
+                },
+                Term::Lambda(lambda) => {
+                    let Some(Frame::Apply(argument)) = self.frames.pop_if(|top| matches!(top, Frame::Apply(_))) else {
+                        return Ok(Value::new(Form::Lambda(lambda), environment));
+                    };
+                    (term, environment) = (lambda.body, self.pool.with(environment, argument));
+                    continue;
+                }
+                Term::Apply(function, arguments) => {
+                    for argument in arguments.iter().rev() {
+                        let argument = self.delay(argument, &environment);
+                        self.frames.push(Frame::Apply(argument));
+                    }
+                    term = function;
+                    continue;
+                }
+                Term::Observe(subject, label, arguments) => {
+                    let arguments = self.delay_all(arguments, &environment);
+                    self.frames.push(Frame::Observe(label, arguments));
+                    term = subject;
+                    continue;
+                }
+                Term::Let(_, value, body) => {
+                    let value = self.delay(value, &environment);
+                    (term, environment) = (body, self.pool.with(environment, value));
+                    continue;
+                }
+                Term::Annotated(inner, _) => {
+                    term = inner;
+                    continue;
+                }
+                Term::Scheme(scheme) => {
+                    let subject = self.delay(scheme.subject, &environment);
+                    if let (true, Term::Variable(index)) = (scheme.consumes, scheme.subject) {
+                        environment = self.without(environment, *index);
+                    }
+                    return match scheme.kind.polarity() {
+                        Polarity::Inductive => self.eliminate(scheme, environment, subject),
+                        Polarity::Coinductive => Ok(self.repeat(scheme, environment, subject)),
+                    };
+                }
+                Term::Construct(label, fields) => {
+                    Value::new(Form::Constructed(label), self.delay_all(fields, &environment))
+                }
+                Term::Universe(level) => Value::universe(*level),
+                Term::Fixpoint(signature) => return Ok(Value::new(Form::Fixpoint(signature), environment)),
+                Term::Unknown(unknown) => {
+                    let arguments = unknown.arguments.iter().map(|argument| self.delay(argument, &environment));
+                    Value::new(
+                        Form::Unknown(unknown.number),
+                        environment.skip(unknown.skip).clone().with_all(arguments),
+                    )
+                }
+            };
+            self.pool.recycle(environment);
+            return if let Form::Shared = value.form { self.enter(value.parts) } else { Ok(value) };
+        }
+    }
+
+    /// A term's value, at no more cost than a thunk.
+    #[inline(always)]
+    fn delay(&mut self, term: &'a Term<'a>, environment: &List<'a>) -> Value<'a> {
+        match term {
+            Term::Variable(Index(index)) => {
+                environment.skip((*index).into()).first().map_or_else(Value::absent, |link| self.pool.share(link))
             }
-            Term::Unknown(unknown) => {
-                let parts = environment.skip(unknown.skip).clone().with_all(delay_all(unknown.arguments));
-                return Ok(Value::new(Form::Unknown(unknown.number), parts));
-            }
-            Term::Scheme(scheme) if scheme.kind.polarity() == Polarity::Coinductive => {
-                let seed = delay(scheme.subject, &environment);
-                return Ok(repeat(scheme, environment, seed));
-            }
-            Term::Scheme(scheme) => {
-                self.frames.push(Frame::Eliminate(scheme, environment.clone()));
-                (scheme.subject, environment)
-            }
-            Term::Apply(function, arguments) => {
-                self.frames.extend(delay_all(arguments).rev().map(Frame::Apply));
-                (*function, environment)
-            }
-            Term::Observe(subject, label, arguments) => {
-                self.frames.push(Frame::Observe(label, List::of(delay_all(arguments))));
-                (*subject, environment)
-            }
-            Term::Let(_, value, body) => {
-                let value = delay(value, &environment);
-                (*body, environment.with(value))
-            }
-            Term::Annotated(term, _) => (*term, environment),
-        };
-        Ok(Value::new(Form::Delayed(next), environment))
+            Term::Construct(label, []) => Value::atom(Form::Constructed(label)),
+            _ => Value::new(Form::Delayed(term), environment.clone()),
+        }
+    }
+
+    #[inline(always)]
+    fn delay_all(&mut self, terms: &'a [&'a Term<'a>], environment: &List<'a>) -> List<'a> {
+        let mut list = List::default();
+        for term in terms.iter().rev() {
+            let value = self.delay(term, environment);
+            list = self.pool.with(list, value);
+        }
+        list
+    }
+
+    /// The environment without one of its values, which would otherwise live as long as the recursion over it.
+    fn without(&mut self, environment: List<'a>, Index(index): Index) -> List<'a> {
+        let Some((first, rest)) = self.pool.split(environment) else { return List::default() };
+        let (rest, first) =
+            if index == 0 { (rest, Value::absent()) } else { (self.without(rest, Index(index - 1)), first) };
+        self.pool.with(rest, first)
     }
 
     /// Starts on the first cell of a list. A thunk is updated afterwards, unless nothing else can see it.
     #[inline(always)]
     fn enter(&mut self, cell: List<'a>) -> Result<Value<'a>, Halt> {
-        let link = cell.into_link().ok_or(Halt::Malformed)?;
-        if !link.form().is_thunk() {
-            return Ok(link.read());
+        let link = cell.first().ok_or(Halt::Malformed)?;
+        if cell.is_sole() {
+            let value = link.take();
+            self.pool.recycle(cell);
+            return Ok(value);
         }
-        if Rc::strong_count(&link) == 1 {
-            return Ok(link.take());
-        }
-        if let Form::Written(_) = link.form() {
-            return self.fold_cell(&link);
-        }
-        let thunk = link.take();
-        self.frames.push(Frame::Update(link));
-        Ok(thunk)
-    }
-
-    #[inline(always)]
-    fn global(&mut self, global: &'a Declaration<'a>) -> Value<'a> {
-        match global.unfolding() {
-            Some(Term::Lambda(lambda)) => Value::atom(Form::Lambda(lambda)),
-            _ => self.call(global, &[]),
+        match link.form() {
+            Form::Written(_) => self.fold_cell(link),
+            form if form.is_thunk() => {
+                let thunk = link.take();
+                self.frames.push(Frame::Update(cell));
+                Ok(thunk)
+            }
+            _ => Ok(link.read()),
         }
     }
 
-    /// Hands a weak head normal form to the top frame.
     #[inline(always)]
-    fn resume(&mut self, value: Value<'a>) -> Result<Value<'a>, Halt> {
-        Ok(match (self.frames.pop().ok_or(Halt::Malformed)?, value.form) {
-            (Frame::Update(link), _) => {
-                link.set(value.clone());
-                value
-            }
-            (Frame::Apply(argument), Form::Lambda(lambda)) => {
-                Value::new(Form::Delayed(lambda.body), value.parts.with(argument))
-            }
-            (Frame::Apply(argument), Form::Repeat(scheme)) => repeat(scheme, value.parts, argument),
-            (Frame::Apply(argument), Form::Corecursor(scheme)) => {
-                contract_corecursor(scheme, value.parts, &APPLY, List::default().with(argument))?
-            }
-            (Frame::Observe(label, arguments), Form::Corecursor(scheme)) => {
-                contract_corecursor(scheme, value.parts, label, arguments)?
-            }
-            (Frame::Eliminate(scheme, environment), Form::Constructed(label)) => {
-                contract_recursor(scheme, environment, label, value.parts)?
+    fn eliminate(
+        &mut self,
+        scheme: &'a Scheme<'a>,
+        environment: List<'a>,
+        subject: Value<'a>,
+    ) -> Result<Value<'a>, Halt> {
+        if let Form::Constructed(label) = subject.form {
+            return self.contract_recursor(scheme, environment, label, subject.parts);
+        }
+        self.frames.push(Frame::Eliminate(scheme, environment));
+        Ok(subject)
+    }
+
+    /// Hands a weak head normal form to a frame, in the cases that `run_to_return` leaves.
+    #[inline(always)]
+    fn resume(&mut self, frame: Frame<'a>, value: Value<'a>) -> Result<Value<'a>, Halt> {
+        let (form, rest) = match (frame, value.form) {
+            (Frame::Apply(argument), Form::Repeat(scheme)) => return Ok(self.repeat(scheme, value.parts, argument)),
+            (Frame::Apply(argument), _) => (Form::Observed(&APPLY), self.pool.with(List::default(), argument)),
+            (Frame::Observe(label, arguments), _) => (Form::Observed(label), arguments),
+            (Frame::Eliminate(scheme, environment), _) => (Form::Eliminated(scheme), environment),
+            (Frame::Return | Frame::Update(_), _) => return Err(Halt::Malformed),
+        };
+        match (form, value.form) {
+            (Form::Observed(label), Form::Corecursor(scheme)) => {
+                self.contract_corecursor(scheme, value.parts, label, rest)
             }
             (_, Form::Universe(_) | Form::Constructed(_) | Form::Lambda(_) | Form::Corecursor(_) | Form::Repeat(_)) => {
-                return Err(Halt::Malformed);
+                Err(Halt::Malformed)
             }
-            (Frame::Apply(argument), _) => Value::new(Form::Observed(&APPLY), List::of([value, argument].into_iter())),
-            (Frame::Observe(label, arguments), _) => Value::new(Form::Observed(label), arguments.with(value)),
-            (Frame::Eliminate(scheme, environment), _) => Value::new(Form::Eliminated(scheme), environment.with(value)),
+            _ => Ok(Value::new(form, self.pool.with(rest, value))),
+        }
+    }
+
+    /// The scheme on another subject.
+    #[inline(always)]
+    pub fn repeat(&mut self, scheme: &'a Scheme<'a>, environment: List<'a>, subject: Value<'a>) -> Value<'a> {
+        let form = match scheme.kind.polarity() {
+            Polarity::Inductive => Form::Pending(scheme),
+            Polarity::Coinductive => Form::Corecursor(scheme),
+        };
+        Value::new(form, self.pool.with(environment, subject))
+    }
+
+    /// ```text
+    /// rec (c us) with | c ys => g end     ⟶  g[Δ(rec) us / ys]
+    /// ind (c us) with | c xs hs => g end  ⟶  g[us / xs, lifted(ind) us / hs]
+    /// ```
+    #[inline(always)]
+    fn contract_recursor(
+        &mut self,
+        scheme: &'a Scheme<'a>,
+        environment: List<'a>,
+        label: &Label,
+        fields: List<'a>,
+    ) -> Result<Value<'a>, Halt> {
+        let branch = scheme.branches.get(label.position as usize).ok_or(Halt::Malformed)?;
+        let (induction, mut inner, mut rest) = (scheme.kind == Kind::Ind, environment.clone(), &fields);
+        while induction && let Some(link) = rest.first() {
+            let field = self.pool.share(link);
+            (inner, rest) = (self.pool.with(inner, field), rest.skip(1));
+        }
+        rest = &fields;
+        for action in branch.actions {
+            let link = rest.first().ok_or(Halt::Malformed)?;
+            rest = rest.skip(1);
+            let value = match action {
+                Action::Identity if induction => continue,
+                Action::Identity => self.pool.share(link),
+                Action::Discard => Value::absent(),
+                // The cell that binds a sole field is already that field on top of the environment.
+                Action::Repeat if induction && branch.actions.len() == 1 => {
+                    Value::new(Form::Pending(scheme), inner.clone())
+                }
+                Action::Repeat => {
+                    let field = self.pool.share(link);
+                    Value::new(Form::Pending(scheme), self.pool.with(environment.clone(), field))
+                }
+                Action::Through(term) => {
+                    let function = Value::new(Form::Repeat(scheme), environment.clone());
+                    Value::new(Form::Delayed(term), environment.clone().with_all(fields.iter()).with(function))
+                }
+            };
+            inner = self.pool.with(inner, value);
+        }
+        self.pool.recycle(fields);
+        Ok(Value::new(Form::Delayed(branch.body.body), inner))
+    }
+
+    /// ```text
+    /// (corec s with | d xs y => g end).d us  ⟶  A(corec) g[us / xs, s / y]
+    /// ```
+    #[inline(always)]
+    fn contract_corecursor(
+        &mut self,
+        scheme: &'a Scheme<'a>,
+        parts: List<'a>,
+        label: &Label,
+        arguments: List<'a>,
+    ) -> Result<Value<'a>, Halt> {
+        let branch = scheme.branches.get(label.position as usize).ok_or(Halt::Malformed)?;
+        let (seed, environment) = self.pool.split(parts).ok_or(Halt::Malformed)?;
+        let outer = arguments.iter().fold(environment.clone(), |outer, argument| self.pool.with(outer, argument));
+        self.pool.recycle(arguments);
+        let result = Value::new(Form::Delayed(branch.body.body), self.pool.with(outer.clone(), seed));
+        Ok(match branch.actions.first().ok_or(Halt::Malformed)? {
+            Action::Identity => result,
+            Action::Repeat | Action::Discard => self.repeat(scheme, environment, result),
+            Action::Through(term) => {
+                let inner = self.pool.with(outer, result);
+                Value::new(Form::Delayed(term), self.pool.with(inner, Value::new(Form::Repeat(scheme), environment)))
+            }
         })
     }
-}
-
-/// A term's value, at no more cost than a thunk.
-#[inline(always)]
-fn delay<'a>(term: &'a Term<'a>, environment: &List<'a>) -> Value<'a> {
-    match term {
-        Term::Variable(index) => environment.get(*index).unwrap_or(Value::atom(Form::Running)),
-        Term::Construct(label, []) => Value::atom(Form::Constructed(label)),
-        _ => Value::new(Form::Delayed(term), environment.clone()),
-    }
-}
-
-/// The scheme on another subject.
-#[inline(always)]
-pub fn repeat<'a>(scheme: &'a Scheme<'a>, environment: List<'a>, subject: Value<'a>) -> Value<'a> {
-    let form = match scheme.kind.polarity() {
-        Polarity::Inductive => Form::Pending(scheme),
-        Polarity::Coinductive => Form::Corecursor(scheme),
-    };
-    Value::new(form, environment.with(subject))
-}
-
-/// ```text
-/// rec (c us) with | c ys => g end     ⟶  g[Δ(rec) us / ys]
-/// ind (c us) with | c xs hs => g end  ⟶  g[us / xs, lifted(ind) us / hs]
-/// ```
-#[inline(always)]
-fn contract_recursor<'a>(
-    scheme: &'a Scheme<'a>,
-    environment: List<'a>,
-    label: &Label,
-    fields: List<'a>,
-) -> Result<Value<'a>, Halt> {
-    let branch = scheme.branches.get(label.position as usize).ok_or(Halt::Malformed)?;
-    let induction = scheme.kind == Kind::Ind;
-    let mut inner = if induction { environment.clone().with_all(fields.iter()) } else { environment.clone() };
-    for (action, field) in branch.actions.iter().zip(fields.iter()) {
-        inner = match action {
-            Action::Identity if induction => inner,
-            Action::Identity => inner.with(field),
-            Action::Repeat => inner.with(repeat(scheme, environment.clone(), field)),
-            Action::Through(term) => {
-                let function = Value::new(Form::Repeat(scheme), environment.clone());
-                inner.with(Value::new(Form::Delayed(term), environment.clone().with_all(fields.iter()).with(function)))
-            }
-        };
-    }
-    Ok(Value::new(Form::Delayed(branch.body.body), inner))
-}
-
-/// ```text
-/// (corec s with | d xs y => g end).d us  ⟶  A(corec) g[us / xs, s / y]
-/// ```
-#[inline(always)]
-fn contract_corecursor<'a>(
-    scheme: &'a Scheme<'a>,
-    parts: List<'a>,
-    label: &Label,
-    arguments: List<'a>,
-) -> Result<Value<'a>, Halt> {
-    let branch = scheme.branches.get(label.position as usize).ok_or(Halt::Malformed)?;
-    let (seed, environment) = parts.split().ok_or(Halt::Malformed)?;
-    let outer = environment.clone().with_all(arguments.iter());
-    let result = Value::new(Form::Delayed(branch.body.body), outer.clone().with(seed));
-    Ok(match branch.actions.first().ok_or(Halt::Malformed)? {
-        Action::Identity => result,
-        Action::Repeat => repeat(scheme, environment, result),
-        Action::Through(term) => {
-            Value::new(Form::Delayed(term), outer.with(result).with(Value::new(Form::Repeat(scheme), environment)))
-        }
-    })
 }

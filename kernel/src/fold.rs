@@ -18,8 +18,8 @@ pub fn evaluate<'a>(term: &'a Term<'a>, environment: &List<'a>) -> Value<'a> {
 
 fn write<'a>(term: &'a Term<'a>, environment: &List<'a>) -> Value<'a> {
     match term {
-        Term::Variable(index) => environment.get(*index).unwrap_or(Value::atom(Form::Running)),
-        Term::Universe(level) => Value::atom(Form::Universe(*level)),
+        Term::Variable(index) => environment.get(*index).unwrap_or_else(Value::absent),
+        Term::Universe(level) => Value::universe(*level),
         Term::Fixpoint(signature) => Value::new(Form::Fixpoint(signature), environment.clone()),
         Term::Lambda(lambda) => Value::new(Form::Lambda(lambda), environment.clone()),
         _ => Value::new(Form::Written(term), environment.clone()),
@@ -38,7 +38,7 @@ impl<'a> Machine<'a> {
 
     /// Unfolds a folded call by one definition.
     pub fn unfold(&mut self, call: Value<'a>) -> Result<Value<'a>, Halt> {
-        let (unfolding, _) = call.parts.split().ok_or(Halt::Malformed)?;
+        let (unfolding, _) = self.pool.split(call.parts).ok_or(Halt::Malformed)?;
         self.fold(unfolding)
     }
 
@@ -50,7 +50,7 @@ impl<'a> Machine<'a> {
             self.tick()?;
             let Value { form, parts } = value;
             value = match form {
-                Form::Shared => self.fold_cell(&*parts.into_link().ok_or(Halt::Malformed)?)?,
+                Form::Shared => self.fold_cell(parts.first().ok_or(Halt::Malformed)?)?,
                 Form::Delayed(term @ (Term::Global(_) | Term::Apply(Term::Global(_), _))) | Form::Written(term) => {
                     match term {
                         Term::Global(global) => {

@@ -65,7 +65,6 @@ pub mod raw {
     pub use crate::convert::Relation;
     pub use crate::declaration::{Body, Declaration};
     pub use crate::error::*;
-    pub use crate::evaluate::repeat;
     pub use crate::family::*;
     pub use crate::fold::evaluate;
     pub use crate::machine::*;

@@ -8,7 +8,7 @@ use crate::declaration::Declaration;
 use crate::evaluate::Frame;
 use crate::store::Store;
 use crate::term::Signature;
-use crate::value::{Identity, Value};
+use crate::value::{Identity, Pool, Value};
 
 /// The most term nodes that one declaration may check or quote.
 pub const NODE_LIMIT: u64 = 10_000_000;
@@ -41,6 +41,7 @@ pub struct Machine<'a> {
     granted: u64,
     fuel: u64,
     pub(crate) nodes_left: u64,
+    pub(crate) pool: Pool<'a>,
     pub(crate) frames: Vec<Frame<'a>>,
     /// Each definition with no argument, so that it is evaluated once.
     pub(crate) globals: HashMap<*const Declaration<'a>, Value<'a>>,
@@ -60,6 +61,7 @@ impl<'a> Machine<'a> {
             granted: 0,
             fuel: 0,
             nodes_left: NODE_LIMIT,
+            pool: Pool::default(),
             frames: Vec::new(),
             globals: HashMap::new(),
             convertible: HashSet::new(),
@@ -81,7 +83,7 @@ impl<'a> Machine<'a> {
     pub fn restart(&mut self) {
         if self.halted || self.steps() > HEAVY {
             self.globals.clear();
-            self.frames = Vec::new();
+            (self.frames, self.pool) = Default::default();
         }
         if !self.convertible.is_empty() {
             self.convertible = HashSet::new();

@@ -90,7 +90,7 @@ pub fn assemble<'a>(
 ) -> Result<&'a Term<'a>, Halt> {
     Ok(match (form, parts) {
         (Form::Variable(level), _) => store.term(Term::Variable(level.index(size).ok_or(Halt::Malformed)?)),
-        (Form::Universe(level), _) => store.term(Term::Universe(level)),
+        (Form::Universe(level), _) => store.term(Term::Universe(level as u32)),
         (Form::Folded(global) | Form::Opaque(global), _) => store.apply(store.term(Term::Global(global)), parts),
         (Form::Constructed(label), _) => store.construct(*label, parts),
         (Form::Observed(label), [subject, arguments @ ..]) => store.observe(subject, *label, arguments),
@@ -111,7 +111,7 @@ pub fn assemble<'a>(
                 Branch { label: branch.label, body: Abstraction { body, ..branch.body }, actions }
             });
             let (family, branches) = (Abstraction { body, ..scheme.family }, store.branches.alloc_extend(branches));
-            store.scheme(Scheme { subject, family, branches, hint: 0, ..*scheme })
+            store.scheme(Scheme { subject, family, branches, consumes: false, hint: 0, ..*scheme })
         }
         _ => return Err(Halt::Malformed),
     })

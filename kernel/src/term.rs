@@ -47,8 +47,8 @@ pub struct Lambda<'a> {
 /// Stands in the environment that is left after dropping `skip` variables and adding `arguments`.
 #[derive(Clone, Copy, Debug)]
 pub struct Unknown<'a> {
-    pub number: u32,
-    pub skip: u32,
+    pub number: u64,
+    pub skip: u64,
     pub arguments: &'a [&'a Term<'a>],
 }
 
@@ -128,6 +128,8 @@ pub struct Scheme<'a> {
     pub branches: &'a [Branch<'a>],
     /// Derived: whether this builds a record, which has eta.
     pub record: bool,
+    /// Derived: whether the subject is a variable that the rest does not use, so that recursion may let go of it.
+    pub consumes: bool,
     pub hint: u32,
 }
 
@@ -151,6 +153,8 @@ pub enum Action<'a> {
     Identity,
     /// Apply the scheme again.
     Repeat,
+    /// In place of `Repeat`, where the branch does not use the result.
+    Discard,
     /// A term under the fields (or the arguments and the result), then the scheme as a function of its subject.
     Through(&'a Term<'a>),
 }

@@ -1,8 +1,10 @@
 //! Values, with de Bruijn levels. One kind of heap cell serves for environments, fields and thunks.
+//!
+//! `forget` appears only on lists that are known to be empty, where it spares the test that dropping would make.
 
 use std::cell::Cell;
 use std::hash::{Hash, Hasher};
-use std::mem::{Discriminant, discriminant};
+use std::mem::{Discriminant, discriminant, forget, replace};
 use std::rc::Rc;
 
 use crate::declaration::Declaration;
@@ -10,7 +12,7 @@ use crate::term::{Index, Label, Lambda, Scheme, Signature, Term};
 
 /// A variable, counted from the outermost binder; or the size of a context, which is its next level.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Level(pub u32);
+pub struct Level(pub u64);
 
 /// A form and its parts. Cloning one is cheap and repeats no work, provided that it is not a bare thunk.
 #[derive(Clone)]
@@ -19,7 +21,7 @@ pub struct Value<'a> {
     pub parts: List<'a>,
 }
 
-/// Each comment gives the parts.
+/// Each comment gives the parts. Every payload is one word wide, so that a form fits in two registers.
 #[derive(Clone, Copy)]
 pub enum Form<'a> {
     /// The environment. A thunk that the machine made.
@@ -30,13 +32,13 @@ pub enum Form<'a> {
     Pending(&'a Scheme<'a>),
     /// The arguments. The thunk that unfolds a definition.
     Call(&'a Declaration<'a>),
-    /// None. A thunk that is being forced, or was when a limit was reached.
+    /// None. A thunk that is being forced, or was when a limit was reached; or a variable that nothing uses.
     Running,
     /// The cell that holds the value.
     Shared,
     /// The unfolding, then the arguments. A call to a definition.
     Folded(&'a Declaration<'a>),
-    Universe(u32),
+    Universe(u64),
     /// The environment.
     Fixpoint(&'a Signature<'a>),
     /// The fields.
@@ -51,7 +53,7 @@ pub enum Form<'a> {
     /// A theorem or an axiom.
     Opaque(&'a Declaration<'a>),
     /// The environment.
-    Unknown(u32),
+    Unknown(u64),
     /// The stuck subject, then the arguments.
     Observed(&'a Label<'a>),
     /// The stuck subject, then the environment.
@@ -68,22 +70,27 @@ pub(crate) struct Link<'a> {
     rest: List<'a>,
 }
 
+/// Cells that the machine has done with. Taking one from here is cheaper than asking the allocator.
+#[derive(Default)]
+pub(crate) struct Pool<'a>(List<'a>);
+
 /// A value as a key: two are equal when they are the same in memory. Holding it keeps its address from reuse.
 #[derive(Clone)]
 pub struct Identity<'a>(pub Value<'a>);
 
 impl Level {
     pub fn plus(self, count: usize) -> Level {
-        Level(self.0 + count as u32)
+        Level(self.0 + count as u64)
     }
 
     /// The index of this variable in a context of the given size.
     pub fn index(self, size: Level) -> Option<Index> {
-        size.0.checked_sub(self.0)?.checked_sub(1).map(Index)
+        size.0.checked_sub(self.0)?.checked_sub(1)?.try_into().ok().map(Index)
     }
 }
 
 impl Form<'_> {
+    #[inline(always)]
     pub fn is_thunk(self) -> bool {
         matches!(self, Form::Delayed(_) | Form::Written(_) | Form::Pending(_) | Form::Call(_))
     }
@@ -98,8 +105,21 @@ impl<'a> Value<'a> {
         Value { form, parts: List::default() }
     }
 
+    /// Stands where a value is never needed. Forcing it is an error.
+    pub(crate) fn absent() -> Self {
+        Value::atom(Form::Running)
+    }
+
+    pub fn universe(level: u32) -> Self {
+        Value::atom(Form::Universe(level.into()))
+    }
+
     pub fn variable(level: Level) -> Self {
         Value::atom(Form::Variable(level))
+    }
+
+    pub fn as_universe(&self) -> Option<u32> {
+        if let Form::Universe(level) = self.form { level.try_into().ok() } else { None }
     }
 
     /// Puts a bare thunk in a cell, so that its clones share the work.
@@ -108,8 +128,9 @@ impl<'a> Value<'a> {
     }
 
     /// Whether the two are the same in memory, which implies that they are convertible.
+    #[inline]
     pub fn is(&self, other: &Value<'a>) -> bool {
-        self.parts.is(&other.parts) && self.address() == other.address()
+        self.parts.is(&other.parts) && self.address() == other.address() && !matches!(self.form, Form::Running)
     }
 
     fn address(&self) -> (Discriminant<Form<'a>>, usize, usize) {
@@ -148,106 +169,150 @@ impl<'a> List<'a> {
         values.rfold(List::default(), List::with)
     }
 
+    #[inline]
     pub fn is(&self, other: &List<'a>) -> bool {
         self.0.as_ref().map(Rc::as_ptr) == other.0.as_ref().map(Rc::as_ptr)
     }
 
+    #[inline]
     pub fn is_empty(&self) -> bool {
         self.0.is_none()
     }
 
-    #[inline]
-    pub fn skip(&self, count: u32) -> &List<'a> {
+    #[inline(always)]
+    pub fn skip(&self, count: u64) -> &List<'a> {
         (0..count).fold(self, |list, _| list.0.as_ref().map_or(list, |link| &link.rest))
     }
 
     #[inline]
     pub fn get(&self, Index(index): Index) -> Option<Value<'a>> {
-        self.skip(index).0.as_deref().map(Link::share)
+        self.skip(index.into()).first().map(|link| Pool::default().share(link))
     }
 
     pub fn iter(&self) -> impl Iterator<Item = Value<'a>> {
-        std::iter::successors(self.0.as_deref(), |link| link.rest.0.as_deref()).map(Link::share)
+        std::iter::successors(self.first(), |link| link.rest.first()).map(|link| Pool::default().share(link))
     }
 
-    /// The first value and the rest. The value may be a bare thunk, if nothing else could see it.
-    #[inline]
-    pub fn split(self) -> Option<(Value<'a>, List<'a>)> {
-        Some(match Rc::try_unwrap(self.into_link()?) {
-            Ok(link) => (Value::new(link.form.get(), link.parts.take()), link.rest),
-            Err(link) => (link.share(), link.rest.clone()),
-        })
+    #[inline(always)]
+    pub(crate) fn first(&self) -> Option<&Link<'a>> {
+        self.0.as_deref()
     }
 
-    #[inline]
-    pub(crate) fn into_link(mut self) -> Option<Rc<Link<'a>>> {
-        self.0.take()
+    /// Whether nothing else holds the first cell.
+    #[inline(always)]
+    pub(crate) fn is_sole(&self) -> bool {
+        self.0.as_ref().is_some_and(|link| Rc::strong_count(link) == 1)
     }
 
-    /// Frees the cells that only this list holds. Rotating the parts into the rest needs neither stack nor heap.
-    fn release(&mut self) {
+    /// Empties the cells that only this list holds, and hands each over. Rotating the parts into the rest needs
+    /// neither stack nor heap.
+    #[inline(always)]
+    fn release(&mut self, mut emptied: impl FnMut(Rc<Link<'a>>)) {
         let mut next = self.0.take();
         while let Some(mut owner) = next.take() {
             let Some(link) = Rc::get_mut(&mut owner) else { return };
             if let Some(mut first) = link.parts.get_mut().0.take()
                 && let Some(child) = Rc::get_mut(&mut first)
             {
-                link.parts.get_mut().0 = child.rest.0.take();
-                child.rest.0 = Some(owner);
+                forget(replace(link.parts.get_mut(), List(child.rest.0.take())));
+                forget(child.rest.0.replace(owner));
                 next = Some(first);
             } else {
                 next = link.rest.0.take();
+                emptied(owner);
             }
         }
+    }
+
+    #[inline(never)]
+    fn free(&mut self) {
+        self.release(drop);
     }
 }
 
 impl Drop for List<'_> {
-    #[inline]
+    #[inline(always)]
     fn drop(&mut self) {
-        if self.0.as_ref().is_some_and(|link| Rc::strong_count(link) == 1) {
-            self.release();
+        if self.is_sole() {
+            self.free();
         }
     }
 }
 
 impl<'a> Link<'a> {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn form(&self) -> Form<'a> {
         self.form.get()
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn read(&self) -> Value<'a> {
         let parts = self.parts.take();
-        self.parts.set(parts.clone());
+        forget(self.parts.replace(parts.clone()));
         Value::new(self.form.get(), parts)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn take(&self) -> Value<'a> {
         Value::new(self.form.replace(Form::Running), self.parts.take())
     }
 
-    #[inline]
+    /// Fills a cell that has been emptied.
+    #[inline(always)]
     pub(crate) fn set(&self, value: Value<'a>) {
         self.form.set(value.form);
-        self.parts.set(value.parts);
+        forget(self.parts.replace(value.parts));
+    }
+}
+
+impl<'a> Pool<'a> {
+    /// As `rest.with(value)`.
+    #[inline(always)]
+    pub(crate) fn with(&mut self, rest: List<'a>, value: Value<'a>) -> List<'a> {
+        if let Some(mut cell) = self.0.0.take()
+            && let Some(link) = Rc::get_mut(&mut cell)
+        {
+            forget(replace(&mut self.0, replace(&mut link.rest, rest)));
+            link.set(value);
+            return List(Some(cell));
+        }
+        rest.with(value)
     }
 
-    /// The value, fit to be cloned. A thunk moves to a cell of its own, so that no clone keeps `rest` alive.
-    #[inline]
-    fn share(&self) -> Value<'a> {
-        if self.form().is_thunk() {
-            self.set(self.take().shared());
-        } else if let Form::Shared = self.form() {
-            let value = self.read();
-            match &value.parts.0 {
-                Some(cell) if !cell.form().is_thunk() && !matches!(cell.form(), Form::Running) => self.set(cell.read()),
-                _ => return value,
+    /// Drops a list, and keeps the cells that this frees.
+    #[inline(always)]
+    pub(crate) fn recycle(&mut self, mut list: List<'a>) {
+        list.release(|mut cell| {
+            if let Some(link) = Rc::get_mut(&mut cell) {
+                forget(replace(&mut link.rest, List(self.0.0.take())));
+                forget(self.0.0.replace(cell));
             }
+        });
+    }
+
+    /// The first value and the rest. The value may be a bare thunk, if nothing else could see it.
+    #[inline(always)]
+    pub(crate) fn split(&mut self, list: List<'a>) -> Option<(Value<'a>, List<'a>)> {
+        let link = list.first()?;
+        let halves = (if list.is_sole() { link.take() } else { self.share(link) }, link.rest.clone());
+        self.recycle(list);
+        Some(halves)
+    }
+
+    /// The value of a cell, fit to be cloned. A thunk moves to a cell of its own, so that no clone keeps the rest
+    /// of the list alive. Once that cell has a result, the result moves back.
+    #[inline(always)]
+    pub(crate) fn share(&mut self, link: &Link<'a>) -> Value<'a> {
+        if link.form().is_thunk() {
+            let moved = self.with(List::default(), link.take());
+            link.set(Value::new(Form::Shared, moved));
+        } else if let Form::Shared = link.form() {
+            let value = link.take();
+            let result =
+                value.parts.first().filter(|cell| !cell.form().is_thunk() && !matches!(cell.form(), Form::Running));
+            link.set(result.map(Link::read).unwrap_or(value));
         }
-        self.read()
+        link.read()
     }
 }
 

@@ -91,7 +91,7 @@ impl<'a> Context<'a> {
     }
 
     pub fn index(&self, level: Level) -> Index {
-        Index(self.size().0 - level.0 - 1)
+        Index((self.size().0 - level.0 - 1) as u32)
     }
 
     /// The value in the environment at a level: the variable itself, unless it is bound by `let`.

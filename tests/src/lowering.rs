@@ -172,6 +172,6 @@ impl<'a> Lowering<'a> {
             .map(|((label, _), part)| Branch { label: self.label(label), body: self.abstraction(part, false), actions })
             .collect();
         let branches = store.branches.alloc_extend(branches);
-        store.scheme(Scheme { kind, subject, family, branches, record: self.lie(), hint: 0 })
+        store.scheme(Scheme { kind, subject, family, branches, record: self.lie(), consumes: self.lie(), hint: 0 })
     }
 }

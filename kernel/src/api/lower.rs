@@ -100,7 +100,15 @@ impl<'a> Lowering<'a> {
                     lowered.push(raw::Branch { label: Label::new(label, 0), body, actions: &[] });
                 }
                 let branches = store.branches.alloc_extend(lowered);
-                return Ok(store.scheme(raw::Scheme { kind, subject, family, branches, record: false, hint: 0 }));
+                return Ok(store.scheme(raw::Scheme {
+                    kind,
+                    subject,
+                    family,
+                    branches,
+                    record: false,
+                    consumes: false,
+                    hint: 0,
+                }));
             }
         }))
     }

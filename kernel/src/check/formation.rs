@@ -7,7 +7,7 @@ use super::{Checked, Checker, Typed, arity};
 use crate::error::{Error, Extension, Fault};
 use crate::fold::evaluate;
 use crate::term::{Entry, Label, Occurrence, Parameter, Polarity, Signature, Term};
-use crate::value::{Form, List, Value};
+use crate::value::{List, Value};
 
 impl<'a> Checker<'_, 'a> {
     /// (FP-Ty). The level `n` is the least that bounds the index types and the entries, or if `X` occurs, the
@@ -25,7 +25,7 @@ impl<'a> Checker<'_, 'a> {
         let indices = self.telescope(signature.indices, &mut level)?;
         self.leave(indices.len());
         let kind = |level| match indices {
-            [] => Value::atom(Form::Universe(level)),
+            [] => Value::universe(level),
             _ => evaluate(store.arrows(indices, store.term(Term::Universe(level))), &outer.environment),
         };
         match signature.name {

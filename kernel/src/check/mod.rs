@@ -13,7 +13,7 @@ use crate::family::{Instance, Scope};
 use crate::fold::evaluate;
 use crate::machine::{Halt, Machine, deeper};
 use crate::term::{Index, Polarity, Term};
-use crate::value::{Form, List, Value};
+use crate::value::{List, Value};
 
 /// The most nodes of a type that an error shows.
 const SHOWN_NODES: u64 = 10_000;
@@ -36,6 +36,8 @@ struct Local<'a> {
     name: &'a str,
     value: Value<'a>,
     has_type: Value<'a>,
+    /// How often it has been met.
+    uses: u64,
     /// The scope and the memory from before this variable.
     outer: (Scope<'a>, Memory<'a>),
 }
@@ -45,6 +47,8 @@ pub(crate) struct Checker<'m, 'a> {
     scope: Scope<'a>,
     locals: Vec<Local<'a>>,
     memory: Memory<'a>,
+    /// How many terms have been taken from memory or written as actions, so that their uses were not counted.
+    uncounted: u64,
     /// The greatest height of a declaration met so far.
     pub height: u32,
 }
@@ -52,7 +56,7 @@ pub(crate) struct Checker<'m, 'a> {
 impl<'m, 'a> Checker<'m, 'a> {
     pub fn new(machine: &'m mut Machine<'a>) -> Self {
         machine.restart();
-        Checker { machine, scope: Scope::default(), locals: Vec::new(), memory: Memory::new(), height: 0 }
+        Checker { machine, scope: Scope::default(), locals: Vec::new(), memory: Memory::new(), uncounted: 0, height: 0 }
     }
 
     pub fn infer(&mut self, term: &'a Term<'a>) -> Result<Typed<'a>, Error<'a>> {
@@ -75,7 +79,7 @@ impl<'m, 'a> Checker<'m, 'a> {
     /// Checks that a term is a type, and gives its universe.
     pub fn check_type(&mut self, term: &'a Term<'a>) -> Result<(Checked<'a>, u32), Error<'a>> {
         let (checked, found) = self.infer(term)?;
-        if let Form::Universe(level) = self.machine.force(found.clone())?.form {
+        if let Some(level) = self.machine.force(found.clone())?.as_universe() {
             return Ok((checked, level));
         }
         let fault = Fault::NotAType { found: self.show(&found) };
@@ -88,6 +92,7 @@ impl<'m, 'a> Checker<'m, 'a> {
         if !is_leaf && let Some((checked, found)) = self.memory.get(&key).cloned() {
             self.machine.tick()?;
             if expected.map_or(Ok(true), |expected| self.related(Relation::Equal, &found, expected))? {
+                self.uncounted += 1;
                 return Ok((checked, found));
             }
         }
@@ -121,7 +126,8 @@ impl<'m, 'a> Checker<'m, 'a> {
 
     /// `Γ, x : A, Γ' ⊢ x : A`
     fn variable(&mut self, code: &'a Term<'a>, Index(index): Index) -> Result<Typed<'a>, Error<'a>> {
-        let local = self.locals.iter().nth_back(index as usize).ok_or(Fault::Unbound)?;
+        let local = self.locals.iter_mut().nth_back(index as usize).ok_or(Fault::Unbound)?;
+        local.uses += 1;
         Ok((Checked { code, value: local.value.clone() }, local.has_type.clone()))
     }
 
@@ -136,7 +142,7 @@ impl<'m, 'a> Checker<'m, 'a> {
     fn universe(&mut self, code: &'a Term<'a>, level: u32) -> Result<Typed<'a>, Error<'a>> {
         self.extension(level > 0, Extension::Universe)?;
         let above = level.checked_add(1).ok_or(Halt::Universes)?;
-        Ok((self.checked(code), Value::atom(Form::Universe(above))))
+        Ok((self.checked(code), Value::universe(above)))
     }
 
     /// ```text
@@ -211,7 +217,7 @@ impl<'m, 'a> Checker<'m, 'a> {
     fn define(&mut self, name: &'a str, value: Value<'a>, has_type: Value<'a>) {
         let outer = (self.scope.clone(), std::mem::take(&mut self.memory));
         self.scope.define(value.clone());
-        self.locals.push(Local { name, value, has_type, outer });
+        self.locals.push(Local { name, value, has_type, uses: 0, outer });
     }
 
     fn bind(&mut self, name: &'a str, has_type: Value<'a>) -> Value<'a> {

@@ -1,12 +1,17 @@
 //! Recursors and corecursors. `Machine::branch_type` gives the premise for each branch.
 
+use smallvec::SmallVec;
+
 use super::{Checked, Checker, Typed, arity};
 use crate::action::Header;
 use crate::error::{Error, Extension, Fault};
 use crate::family::{Instance, Values};
 use crate::fold::evaluate;
-use crate::term::{Abstraction, Kind, Lambda, Occurrence, Polarity, Scheme, Term};
+use crate::term::{Abstraction, Action, Branch, Index, Kind, Lambda, Occurrence, Polarity, Scheme, Term};
 use crate::value::Value;
+
+/// Letting go of a variable copies the environment up to it.
+const NEARBY: u32 = 16;
 
 impl<'a> Checker<'_, 'a> {
     /// (Ind-E), and induction.
@@ -22,9 +27,21 @@ impl<'a> Checker<'_, 'a> {
         let instance = self.fixpoint(&found, Polarity::Inductive)?;
         let mut arguments = instance.indices.clone();
         arguments.extend((scheme.kind == Kind::Ind).then_some(subject.value));
+        let uses_before = self.uses(subject.code);
         let (header, family) = self.family(scheme, instance)?;
         let checked = self.branches(scheme, &header, subject.code, family)?;
-        Ok((checked, self.machine.apply(header.family, &arguments)?))
+        let recurs = checked.branches.iter().flat_map(|branch| branch.actions).any(|it| matches!(it, Action::Repeat));
+        let consumes = recurs && uses_before.is_some() && uses_before == self.uses(subject.code);
+        Ok((
+            self.checked(self.machine.store.scheme(Scheme { consumes, ..checked })),
+            self.machine.apply(header.family, &arguments)?,
+        ))
+    }
+
+    /// For a nearby variable, a count that is sure to grow if a term that uses it is checked.
+    fn uses(&self, term: &Term<'a>) -> Option<u64> {
+        let Term::Variable(Index(index @ 0..NEARBY)) = *term else { return None };
+        Some(self.locals.iter().nth_back(index as usize)?.uses + self.uncounted)
     }
 
     /// (Coind-I), and primitive corecursion.
@@ -44,7 +61,8 @@ impl<'a> Checker<'_, 'a> {
         let (header, family) = self.family(scheme, instance)?;
         let seed_type = self.machine.apply(header.family.clone(), &header.fixpoint.indices)?;
         let seed = self.check(scheme.subject, &seed_type)?;
-        self.branches(scheme, &header, seed.code, family)
+        let checked = self.branches(scheme, &header, seed.code, family)?;
+        Ok(self.checked(self.machine.store.scheme(checked)))
     }
 
     /// (Coind-I) for `corec tt carrier Unit with | apply x _ => g end`, less the premises about `Unit`.
@@ -104,9 +122,9 @@ impl<'a> Checker<'_, 'a> {
         header: &Header<'a>,
         subject: &'a Term<'a>,
         family: Abstraction<'a>,
-    ) -> Result<Checked<'a>, Error<'a>> {
+    ) -> Result<Scheme<'a>, Error<'a>> {
         let entries = header.fixpoint.signature.entries;
-        let mut bodies = Vec::with_capacity(entries.len());
+        let (mut bodies, mut unused) = (Vec::with_capacity(entries.len()), Vec::with_capacity(entries.len()));
         for (position, entry) in entries.iter().enumerate() {
             let branch = scheme.branches.get(position).filter(|branch| branch.label.name == entry.label.name);
             let Abstraction { names, body } = branch.ok_or(Fault::Branches { needed: Some(entry.label.name) })?.body;
@@ -116,12 +134,31 @@ impl<'a> Checker<'_, 'a> {
                 self.bind(name, has_type);
             }
             bodies.push(Abstraction { names, body: self.check(body, &goal)?.code });
+            unused.push(self.locals[self.locals.len() - names.len()..].iter().map(|it| it.uses == 0).collect());
             self.leave(names.len());
         }
         if scheme.branches.len() > entries.len() {
             return Err(Fault::Branches { needed: None }.into());
         }
         let checked = self.machine.scheme(header, subject, family, &bodies)?;
-        Ok(self.checked(self.machine.store.scheme(Scheme { hint: scheme.hint, ..checked })))
+        let branches =
+            checked.branches.iter().zip(unused).map(|(branch, unused)| self.prune(scheme.kind, branch, unused));
+        let branches: SmallVec<[_; 2]> = branches.collect();
+        Ok(Scheme { branches: self.machine.store.branches.alloc_extend(branches), hint: scheme.hint, ..checked })
+    }
+
+    /// Discards the recursive results that a branch does not use, given which of its binders are unused.
+    fn prune(&mut self, kind: Kind, branch: &Branch<'a>, unused: SmallVec<[bool; 8]>) -> Branch<'a> {
+        let mut binders = unused.into_iter().skip(if kind == Kind::Ind { branch.actions.len() } else { 0 });
+        let actions = branch.actions.iter().map(|&action| {
+            self.uncounted += u64::from(matches!(action, Action::Through(_)));
+            let binds = kind == Kind::Rec || kind == Kind::Ind && !matches!(action, Action::Identity);
+            if binds && binders.next() == Some(true) && matches!(action, Action::Repeat) {
+                Action::Discard
+            } else {
+                action
+            }
+        });
+        Branch { actions: self.machine.store.actions.alloc_extend(actions), ..*branch }
     }
 }

@@ -12,7 +12,6 @@ use super::inversion::{Inversion, Leaf};
 use super::refinement::Refinement;
 use crate::context::{Context, Local, Role};
 use crate::diagnostic::Code;
-use crate::elaborate::universe;
 use crate::elaborator::{Elaborator, Typed};
 use crate::failure::{Outcome, refuse};
 use crate::syntax::Span;
@@ -146,7 +145,12 @@ impl<'a> Elaborator<'a> {
         let names = self.abstraction(&inversion.outer, &context, &TT).names;
         Ok(Abstraction {
             names,
-            body: self.invert(inversion, (context, universe(inversion.level), Values::new()), variables, None)?,
+            body: self.invert(
+                inversion,
+                (context, Value::universe(inversion.level), Values::new()),
+                variables,
+                None,
+            )?,
         })
     }
 
@@ -302,7 +306,7 @@ impl<'a> Elaborator<'a> {
                 Role::Defined(term) => {
                     let value = evaluate(
                         term,
-                        walk.case.refinement.environment().skip(inversion.outer.index(local.level).0 + 1),
+                        walk.case.refinement.environment().skip(inversion.outer.size().0 - local.level.0),
                     );
                     if is_motive {
                         (value, None)

@@ -3,7 +3,6 @@
 use munu_kernel::raw::{self, Lambda, Parameter, Term, Value, evaluate};
 
 use super::Position;
-use super::expression::universe;
 use crate::clauses::Step;
 use crate::context::{Context, Element};
 use crate::diagnostic::Code;
@@ -199,7 +198,7 @@ impl<'a> Elaborator<'a> {
         let mut context = outer.clone();
         let (parameters, level) = self.telescope(&mut context, binders)?;
         let (codomain, own) = self.check_type(&context, codomain)?;
-        Ok(Typed { term: self.store.arrows(parameters, codomain), has_type: universe(level.max(own)) })
+        Ok(Typed { term: self.store.arrows(parameters, codomain), has_type: Value::universe(level.max(own)) })
     }
 
     /// A run of `let`s.

@@ -1,6 +1,6 @@
 //! The two judgements: checking an expression against a type, and inferring its type.
 
-use munu_kernel::raw::{Form, Term, Value, deeper, evaluate};
+use munu_kernel::raw::{Term, Value, deeper, evaluate};
 
 use crate::context::Context;
 use crate::diagnostic::Code;
@@ -145,7 +145,7 @@ impl<'a> Elaborator<'a> {
                 format!("`Type {level}` is not in the paper's calculus, which `--paper` asks for"),
             ),
             ExpressionKind::Universe(level) => {
-                Ok(Typed { term: self.store.term(Term::Universe(level)), has_type: universe(level + 1) })
+                Ok(Typed { term: self.store.term(Term::Universe(level)), has_type: Value::universe(level + 1) })
             }
             ExpressionKind::Annotated(inner, annotation) => {
                 let (annotation, has_type) = self.type_value(context, annotation)?;
@@ -176,11 +176,11 @@ impl<'a> Elaborator<'a> {
     ) -> Outcome<(&'a Term<'a>, u32)> {
         let typed = self.infer(context, expression)?;
         let kind = self.force(typed.has_type.clone())?;
-        if let Form::Universe(level) = kind.form {
+        if let Some(level) = kind.as_universe() {
             return Ok((typed.term, level));
         }
         if self.stuck_on(&kind).is_some() {
-            self.subsume(context, expression.span, &kind, &universe(0))?;
+            self.subsume(context, expression.span, &kind, &Value::universe(0))?;
             return Ok((typed.term, 0));
         }
         let found = self.show(context, &typed.has_type);
@@ -197,10 +197,6 @@ impl<'a> Elaborator<'a> {
         let (term, _) = self.check_type(context, expression)?;
         Ok((term, evaluate(term, context.environment())))
     }
-}
-
-pub fn universe<'a>(level: u32) -> Value<'a> {
-    Value::atom(Form::Universe(level))
 }
 
 pub fn is_application(expression: &Expression) -> bool {

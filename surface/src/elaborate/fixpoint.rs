@@ -1,7 +1,7 @@
 //! `mu` and `nu`, and so `data` and `codata`.
 
 use hashbrown::HashSet;
-use munu_kernel::raw::{Binder, Entry, Form, Label, Level, Occurrence, Parameter, Polarity, Signature, Term, Value};
+use munu_kernel::raw::{Binder, Entry, Label, Level, Occurrence, Parameter, Polarity, Signature, Term, Value};
 use munu_kernel::raw::{Values, evaluate, spine};
 
 use super::Position;
@@ -152,7 +152,7 @@ impl<'a> Elaborator<'a> {
                 &mut level,
             )?);
         }
-        let Form::Universe(declared) = self.force(kind)?.form else {
+        let Some(declared) = self.force(kind)?.as_universe() else {
             return refuse(
                 Code::Signature,
                 written.span,

@@ -162,7 +162,7 @@ impl<'a> Elaborator<'a> {
         places.sort_by_key(|(position, ..)| *position);
         let bodies = places.into_iter().map(|(_, term, size)| match term {
             Term::Variable(Index(index)) => {
-                self.store.term(Term::Variable(Index(index + context.size().0 - size.0 + 1)))
+                self.store.term(Term::Variable(Index(index + (context.size().0 - size.0) as u32 + 1)))
             }
             closed => closed,
         });

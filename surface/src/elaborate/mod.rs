@@ -13,7 +13,7 @@ mod scheme;
 mod scope;
 
 pub use application::Cursor;
-pub use expression::{Position, is_application, universe};
+pub use expression::{Position, is_application};
 pub use fixpoint::OwnType;
 pub use focus::{Focus, Insight, Sight};
 pub use labels::{Saturated, labels_of};

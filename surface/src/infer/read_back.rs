@@ -193,7 +193,7 @@ impl<'a> Elaborator<'a> {
                 read => return read,
             }
         }
-        let (mut terms, mut weight, mut outermost) = (SmallVec::<[_; 4]>::new(), 1u64, Level(u32::MAX));
+        let (mut terms, mut weight, mut outermost) = (SmallVec::<[_; 4]>::new(), 1u64, Level(u64::MAX));
         for (part, depth) in all_parts(value, size) {
             let read = match self.read(reader, &part, depth) {
                 // The variable may vanish once the call is unfolded.
@@ -224,7 +224,7 @@ impl<'a> Elaborator<'a> {
 
     fn leaf(&self, reader: &Reader<'_, 'a>, level: Level, size: Level) -> Option<Read<'a>> {
         let term = self.store.term(Term::Variable(level.index(reader.shift(size))?));
-        Some(Read { term, weight: 1, outermost: Level(u32::MAX) })
+        Some(Read { term, weight: 1, outermost: Level(u64::MAX) })
     }
 
     fn read_let(&self, reader: &Reader<'_, 'a>, value: &Value<'a>, size: Level) -> Option<Read<'a>> {
@@ -235,7 +235,7 @@ impl<'a> Elaborator<'a> {
         let level = reader.bound.get(&identity).copied().or_else(|| {
             let (level, environment) = self.work.lets.get(&identity).filter(|_| reader.use_lets)?;
             let index = level.index(reader.context.size())?;
-            reader.context.environment().skip(index.0).is(environment).then_some(*level)
+            reader.context.environment().skip(index.0.into()).is(environment).then_some(*level)
         })?;
         self.leaf(reader, level, size)
     }
@@ -280,7 +280,7 @@ impl<'a> Elaborator<'a> {
         let count = (own.size().0 - kept.0) as usize;
         let mut entries: Vec<_> = value.parts.iter().zip(own.environment().iter()).take(count).collect();
         entries.reverse();
-        let (mut arguments, mut outermost) = (Vec::new(), Level(u32::MAX));
+        let (mut arguments, mut outermost) = (Vec::new(), Level(u64::MAX));
         for (offset, (entry, generic)) in entries.into_iter().enumerate() {
             let level = kept.plus(offset);
             let mut argument = &TT;

@@ -67,7 +67,7 @@ impl<'a> Elaborator<'a> {
             return deeper(|| self.signature_level(context, signature, &head));
         }
         let Some(kind) = self.type_of(context, &value)? else { return Ok(0) };
-        Ok(if let Form::Universe(level) = self.force(kind)?.form { level } else { 0 })
+        Ok(self.force(kind)?.as_universe().unwrap_or(0))
     }
 
     fn signature_level(

@@ -2,7 +2,7 @@
 
 use hashbrown::HashSet;
 use munu_kernel::raw::{Form, Halt, Identity, Index, Instance, Level, List, Parameter, Term, Unknown, Value};
-use munu_kernel::raw::{Values, deeper, evaluate, repeat};
+use munu_kernel::raw::{Values, deeper, evaluate};
 
 use crate::context::Context;
 use crate::elaborator::{Elaborator, Typed};
@@ -10,7 +10,7 @@ use crate::failure::Outcome;
 use crate::syntax::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct UnknownNumber(pub u32);
+pub struct UnknownNumber(pub u64);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Purpose<'a> {
@@ -118,7 +118,7 @@ impl<'a> Elaborator<'a> {
             solution: None,
             waiting: Vec::new(),
         });
-        UnknownNumber(records.len() as u32 - 1)
+        UnknownNumber(records.len() as u64 - 1)
     }
 
     /// The unknown as a term, in the context that it was made in.
@@ -234,7 +234,7 @@ impl<'a> Elaborator<'a> {
         for stuck in spine.into_iter().rev() {
             let rest = stuck.parts.skip(1);
             result = match stuck.form {
-                Form::Eliminated(scheme) => repeat(scheme, rest.clone(), result).shared(),
+                Form::Eliminated(scheme) => self.machine.repeat(scheme, rest.clone(), result).shared(),
                 Form::Observed(label) => self.observe(result, label, &rest.iter().collect::<Values>())?,
                 _ => return Err(Halt::Malformed.into()),
             };

@@ -157,7 +157,7 @@ impl<'a> Printer<'_, 'a> {
                     context.local(level).map(|local| local.has_type.clone()),
                 )
             }
-            Form::Universe(level) => Call::of(self.node(ExpressionKind::Universe(level)), None),
+            Form::Universe(level) => Call::of(self.node(ExpressionKind::Universe(level as u32)), None),
             Form::Opaque(global) | Form::Folded(global) => {
                 rest(1).into_iter().try_fold(self.call_of(global), |call, it| self.apply(context, call, it))?
             }
@@ -191,8 +191,9 @@ impl<'a> Printer<'_, 'a> {
             return None;
         }
         let (level, environment) = lets.get(&Identity(value.clone()))?;
-        let local =
-            context.local(*level).filter(|_| context.environment().skip(context.index(*level).0).is(environment))?;
+        let local = context
+            .local(*level)
+            .filter(|_| context.environment().skip(context.index(*level).0.into()).is(environment))?;
         let text = self.names.mark(*level);
         Some(Call::of(self.node(ExpressionKind::Name(text)), Some(local.has_type.clone())))
     }

@@ -263,6 +263,6 @@ impl<'a> Reader<'a> {
         self.expect("end");
         let family = Abstraction { names: self.store.names.alloc_extend(names), body };
         let branches = self.store.branches.alloc_extend(branches);
-        self.store.scheme(Scheme { kind, subject, family, branches, record: false, hint: 0 })
+        self.store.scheme(Scheme { kind, subject, family, branches, record: false, consumes: false, hint: 0 })
     }
 }

@@ -2,6 +2,7 @@
 
 use super::{group, parse};
 use crate::Code;
+use crate::syntax::limits::MAX_NESTING;
 use crate::syntax::*;
 
 fn nest(depth: usize, (before, after): (&str, &str)) -> String {
