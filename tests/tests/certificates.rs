@@ -4,24 +4,14 @@
 
 use std::collections::HashMap;
 use std::fs;
-use std::path::{Path, PathBuf};
 
 use munu_certificate::raw::write_declarations;
 use munu_kernel::raw::{Body, Declaration};
 use munu_surface::{Arena, Options, Session, Severity, Source};
+use munu_tests::marks::programs;
 
 fn sources(folder: &str) -> Vec<Source> {
-    let (mut pending, mut found) = (vec![Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)], Vec::<PathBuf>::new());
-    while let Some(path) = pending.pop() {
-        if path.is_dir() {
-            pending.extend(path.read_dir().unwrap().map(|entry| entry.unwrap().path()));
-        } else if path.extension().is_some_and(|extension| extension == "munu") {
-            found.push(path);
-        }
-    }
-    assert!(!found.is_empty(), "no source in {folder}");
-    found.sort();
-    found.iter().map(|path| Source::new(path.to_str().unwrap(), fs::read_to_string(path).unwrap())).collect()
+    programs(folder).iter().map(|path| Source::new(path.to_str().unwrap(), fs::read_to_string(path).unwrap())).collect()
 }
 
 struct Export {
