@@ -1,6 +1,6 @@
 //! Actions and hypotheses, against the terms that one would write by hand.
 
-use crate::harness::{both, full};
+use crate::harness::{Kernel, both, full};
 
 #[test]
 fn the_action_is_a_rec_under_a_mu_and_a_corec_under_a_nu() {
@@ -69,7 +69,8 @@ axiom b : Bush T",
 /// light when that is contracted. The scheme was then once applied to the field `hidden`, which is no `X`.
 #[test]
 fn a_variable_that_hides_in_an_action_is_no_occurrence() {
-    full(|kernel| {
+    let test = |kernel: &mut Kernel, stuck: &str| {
+        kernel.declare(&format!("def Stuck (k : Nat) : Type := {stuck}"));
         kernel.declare(
             "axiom Tag : Prod Nat Nat -> Type
 def Junk (A : Type) : Type := Tag (corec A carrier Type with | fst _ => 0 | snd _ => 0 end)
@@ -77,10 +78,10 @@ data Rose (A : Type) where | rose : Option (Prod (Junk A) (Rose A)) -> Rose A
 axiom measure : Option (Prod (Junk Nat) Nat) -> Nat
 data Outer (r : Rose Nat) where
   | outer : (mu Y with
-    | inner : P (rec (r : Rose (Outer r)) return Nat with | rose y => measure y end) -> Option (Outer r) -> Y
+    | inner : Stuck (rec (r : Rose (Outer r)) return Nat with | rose y => measure y end) -> Option (Outer r) -> Y
     end) -> Outer r
 axiom o : Option (Prod (Junk Nat) (Rose Nat))
-def Hidden : Type := P (rec (rose o : Rose Nat) return Nat with | rose y => measure y end)
+def Hidden : Type := Stuck (rec (rose o : Rose Nat) return Nat with | rose y => measure y end)
 axiom hidden : Hidden
 axiom use : Hidden -> Nat
 def sample : Outer (rose o) := outer (inner hidden none)",
@@ -91,7 +92,9 @@ def sample : Outer (rose o) := outer (inner hidden none)",
             | outer _ y => rec y return (fun _ => Nat) with | inner h _ _ => use h end
             end";
         assert!(kernel.equal("Nat", proved, "use hidden"));
-    });
+    };
+    full(|kernel| test(kernel, "P k"));
+    full(|kernel| test(kernel, "rec k return Type with | zero => Nat | succ T => T end"));
 }
 
 #[test]
@@ -129,5 +132,23 @@ fn a_lifted_type_is_as_large_as_its_predicate() {
         };
         assert_eq!(kernel.verdict(&fold("Type")), "Type0");
         assert_eq!(kernel.verdict(&fold("Nat")), "LargeFamily { allowed: 0, found: 1 }");
+    });
+}
+
+#[test]
+fn each_given_hypothesis_goes_to_its_own_destructor() {
+    full(|kernel| {
+        kernel.declare(
+            "data Bin (A : Type) where
+  | tip : A -> Bin A
+  | bin : (nu Y with | here : Y -> A | left : Y -> Bin A | right : Y -> Bin A end) -> Bin A
+data T where | leaf : Nat -> T | node : Bin T -> T
+def t : T := node (bin (corec tt carrier Unit with | here _ => leaf 0 | left _ => tip (leaf 1) | right _ => tip (leaf 2) end))",
+        );
+        for (side, number) in [("here", "0"), ("left", "1"), ("right", "2")] {
+            let inner = format!("rec h return (fun _ => Nat) with | tip _ k => k | bin _ r => r.{side} end");
+            let outer = format!("ind t return (fun _ => Nat) with | leaf k => k | node _ h => {inner} end");
+            assert!(kernel.equal("Nat", &outer, number));
+        }
     });
 }

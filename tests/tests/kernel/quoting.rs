@@ -148,3 +148,14 @@ fn a_normal_form_can_lose_the_annotation_that_allowed_a_large_motive() {
         assert_eq!(describe(&kernel.machine.admit(normal).unwrap_err().fault), "LargeFamily { allowed: 0, found: 1 }");
     });
 }
+
+/// The checker evaluates only what it has checked, but an elaborator may not.
+#[test]
+fn evaluating_an_ill_formed_term_halts() {
+    full(|kernel| {
+        for text in ["#0", "#0.head", "Type n", "(zero) n", "rec (fun x => x) return Nat with end"] {
+            let value = evaluate(kernel.reader.term(text), &List::default());
+            assert_eq!(kernel.machine.force(value).err(), Some(Halt::Malformed), "{text}");
+        }
+    });
+}

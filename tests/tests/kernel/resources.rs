@@ -261,8 +261,8 @@ fn sharing_is_found_though_other_work_comes_between() {
         kernel.machine.step_limit = 200_000;
         kernel.declare(
             "data Tree where | leaf : Tree | fork : Tree -> Nat -> Tree -> Nat -> Tree
-def one (k : Nat) : Tree := rec k return Tree with | zero => leaf | succ t => fork t 30 t 30 end
-def other (k : Nat) : Tree := rec k return Tree with | zero => leaf | succ t => fork t (add 29 1) t (add 1 29) end",
+def one (k : Nat) : Tree := rec k return Tree with | zero => leaf | succ t => fork t 100 t 100 end
+def other (k : Nat) : Tree := rec k return Tree with | zero => leaf | succ t => fork t (add 99 1) t (add 1 99) end",
         );
         kernel.cost("one 40", "other 40", true);
     });
