@@ -69,13 +69,18 @@ axiom b : Bush T",
 /// light when that is contracted. The scheme was then once applied to the field `hidden`, which is no `X`.
 #[test]
 fn a_variable_that_hides_in_an_action_is_no_occurrence() {
-    let test = |kernel: &mut Kernel, stuck: &str| {
-        kernel.declare(&format!("def Stuck (k : Nat) : Type := {stuck}"));
+    let test = |kernel: &mut Kernel, stuck: &str, junk: &str, measure: &str| {
+        kernel.declare(&format!(
+            "def Stuck (k : Nat) : Type := {stuck}
+axiom Tag : Prod Nat Nat -> Type
+axiom pair : Prod Nat Nat
+def ignore (A : Type) : Prod Nat Nat := corec A carrier Type with | fst _ => 0 | snd _ => 0 end
+def Junk (A : Type) : Type := {junk}
+axiom opaque : Option (Prod (Junk Nat) Nat) -> Nat
+def measure (y : Option (Prod (Junk Nat) Nat)) : Nat := {measure}"
+        ));
         kernel.declare(
-            "axiom Tag : Prod Nat Nat -> Type
-def Junk (A : Type) : Type := Tag (corec A carrier Type with | fst _ => 0 | snd _ => 0 end)
-data Rose (A : Type) where | rose : Option (Prod (Junk A) (Rose A)) -> Rose A
-axiom measure : Option (Prod (Junk Nat) Nat) -> Nat
+            "data Rose (A : Type) where | rose : Option (Prod (Junk A) (Rose A)) -> Rose A
 data Outer (r : Rose Nat) where
   | outer : (mu Y with
     | inner : Stuck (rec (r : Rose (Outer r)) return Nat with | rose y => measure y end) -> Option (Outer r) -> Y
@@ -93,8 +98,10 @@ def sample : Outer (rose o) := outer (inner hidden none)",
             end";
         assert!(kernel.equal("Nat", proved, "use hidden"));
     };
-    full(|kernel| test(kernel, "P k"));
-    full(|kernel| test(kernel, "rec k return Type with | zero => Nat | succ T => T end"));
+    full(|kernel| test(kernel, "P k", "Tag (ignore A)", "opaque y"));
+    let stuck = "rec k return Type with | zero => Nat | succ T => T end";
+    let junk = "(mu Z : Prod Nat Nat -> Type with | z : Z (ignore A) end) pair";
+    full(|kernel| test(kernel, stuck, junk, "rec y return Nat with | none => 0 | some _ => 1 end"));
 }
 
 #[test]
