@@ -25,10 +25,12 @@ mod elaborator;
 mod failure;
 mod infer;
 mod namespace;
+mod outline;
 mod print;
 mod session;
 mod source;
 mod stack;
+mod step;
 mod syntax;
 
 pub use diagnostic::{Code, Diagnostic, Severity};
@@ -39,6 +41,11 @@ pub use source::Source;
 #[doc(hidden)]
 pub mod raw {
     pub use crate::elaborate::Insight;
+    pub use crate::outline::{
+        DECLARATION_KEYWORDS, EXPRESSION_KEYWORDS, Heading, HeadingKind, Typed, is_declarations, name_around, outline,
+        typed,
+    };
     pub use crate::session::{Fix, Symbol, Watcher};
+    pub use crate::step::{Rule, TooLarge};
     pub use crate::syntax::MAX_SOURCE_BYTES;
 }

@@ -2,12 +2,14 @@
 
 use std::ops::Range;
 
-use munu_kernel::raw::{Polarity, Value};
+use munu_kernel::raw::{Entry, List, Polarity, Term, Value, evaluate};
 
 use super::labels::labels_of;
 use crate::context::Context;
 use crate::elaborator::Elaborator;
+use crate::failure::Outcome;
 use crate::namespace::ItemNumber;
+use crate::outline::range;
 use crate::source::Source;
 use crate::syntax::{Name, Span};
 
@@ -35,20 +37,20 @@ pub struct Insight {
     pub signature: Option<String>,
     pub documentation: Option<String>,
     pub definition: Option<(Source, Range<usize>)>,
+    /// If the name is a constructor or destructor, its text. The definition is then that of its type.
+    pub label: Option<String>,
     /// The local names in scope, with their types.
     pub locals: Vec<(String, String)>,
-    /// After a dot, the destructors of the subject.
-    pub destructors: Vec<String>,
+    /// After a dot, the destructors of the subject, with their types.
+    pub destructors: Vec<(String, String)>,
+    /// For a hole, its goal and context in each case that reaches it.
+    pub goals: Vec<String>,
 }
 
 impl Focus<'_> {
     pub fn new(offset: usize) -> Self {
         Focus { offset, seen: None, insight: None }
     }
-}
-
-fn range(span: Span) -> Range<usize> {
-    span.start as usize..span.end as usize
 }
 
 impl<'a> Elaborator<'a> {
@@ -60,6 +62,29 @@ impl<'a> Elaborator<'a> {
         {
             focus.seen = Some((context.clone(), name, has_type.cloned(), sight));
         }
+    }
+
+    /// Notices a top-level name, or a label that only one type has, out of any context.
+    pub fn notice_declared(&mut self, name: Name<'a>) -> Outcome<()> {
+        let items = self.namespace.lookup(self.module, name.text);
+        let owners =
+            [Polarity::Inductive, Polarity::Coinductive].map(|it| self.namespace.owners(self.module, it, &[name.text]));
+        let owners: Vec<_> = owners.into_iter().flatten().collect();
+        let (([item], _) | ([], [item])) = (&items[..], &owners[..]) else { return Ok(()) };
+        let Some(declaration) = self.namespace.item(*item).declaration else { return Ok(()) };
+        let (mut context, mut has_type) = (Context::default(), evaluate(declaration.statement(), &List::default()));
+        if !items.is_empty() {
+            self.notice(&context, name, Some(&has_type), Sight::Item(*item));
+            return Ok(());
+        }
+        let mut owner = evaluate(self.store.term(Term::Global(declaration)), &List::default());
+        while let Some(arrow) = self.arrow(&has_type)? {
+            let variable = context.bind(arrow.parameter.binder.name, arrow.domain());
+            has_type = arrow.codomain(variable.clone());
+            owner = self.machine.apply(owner, &[variable])?;
+        }
+        self.notice(&context, name, Some(&owner), Sight::Label);
+        Ok(())
     }
 
     /// Puts what was seen into words, while the declaration's unknowns are still there.
@@ -81,7 +106,7 @@ impl<'a> Elaborator<'a> {
             Sight::Item(number) => item = Some(number),
             Sight::Label => {
                 let instance = has_type.and_then(|has_type| self.instance(&has_type).ok().flatten());
-                insight.signature = None;
+                (insight.signature, insight.label) = (None, Some(name.text.to_owned()));
                 if let Some(instance) = instance {
                     let labels = labels_of(&instance);
                     item = self.namespace.owners(self.module, instance.signature.polarity, &labels).first().copied();
@@ -89,7 +114,10 @@ impl<'a> Elaborator<'a> {
                     insight.signature =
                         entry.map(|entry| format!("{} : {}", name.text, self.show_entry(&context, &instance, entry)));
                     if instance.signature.polarity == Polarity::Coinductive {
-                        insight.destructors = labels.into_iter().map(str::to_owned).collect();
+                        let typed = |entry: &'a Entry<'a>| {
+                            (entry.label.name.to_owned(), self.show_entry(&context, &instance, entry))
+                        };
+                        insight.destructors = instance.signature.entries.iter().map(typed).collect();
                     }
                 }
             }

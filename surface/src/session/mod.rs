@@ -1,6 +1,7 @@
 //! The public way in: checking sources and evaluating expressions.
 
 mod imports;
+mod inspect;
 mod standard;
 mod tools;
 

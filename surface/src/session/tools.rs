@@ -9,9 +9,11 @@ use munu_kernel::raw::{Declaration, List, Monitor, Polarity, Term, evaluate};
 use super::imports::{Report, canonical};
 use super::{Options, Session};
 use crate::diagnostic::Diagnostic;
-use crate::elaborate::{Focus, Insight};
 use crate::elaborator::Elaborator;
+use crate::namespace::ModuleNumber;
+use crate::outline::name_around;
 use crate::source::Source;
+use crate::step::{Step, TooLarge};
 
 /// Follows the work, and can stop it. After a stop, the rest of the source is not checked.
 #[doc(hidden)]
@@ -91,13 +93,9 @@ impl<'a> Session<'a> {
         self.loader.overlays.insert(canonical(Path::new(source.name())), source);
     }
 
-    /// Makes the next check gather what is known of the name at this offset.
-    pub fn focus(&mut self, offset: usize) {
-        self.elaborator.focus = Some(Focus::new(offset));
-    }
-
-    pub fn insight(&mut self) -> Option<Insight> {
-        self.elaborator.focus.take()?.insight
+    /// Sets the evaluation steps that each later declaration may take.
+    pub fn limit_steps(&mut self, steps: u64) {
+        self.elaborator.machine.step_limit = steps;
     }
 
     pub fn fixes(&self) -> &[Fix] {
@@ -105,7 +103,22 @@ impl<'a> Session<'a> {
     }
 
     pub fn symbols(&self) -> Vec<Symbol<'a>> {
-        let (namespace, module) = (&self.elaborator.namespace, self.elaborator.module);
+        self.symbols_in(self.elaborator.module)
+    }
+
+    /// What may follow this text and a dot: the labels of a type and the names of a module that it ends in, or
+    /// else every destructor.
+    pub fn after_dot(&self, text: &str) -> Vec<Symbol<'a>> {
+        let (qualifier, all) = (&text[name_around(text, text.len())], self.symbols());
+        let modules = self.elaborator.namespace.modules_named(self.elaborator.module, qualifier);
+        let items = modules.into_iter().filter(|_| !qualifier.is_empty()).flat_map(|module| self.symbols_in(module));
+        let labels = all.iter().filter(|it| it.owner == Some(qualifier)).cloned();
+        let qualified: Vec<_> = labels.chain(items.filter(|it| it.is_own && it.owner.is_none())).collect();
+        if qualified.is_empty() { all.into_iter().filter(|it| it.is_destructor).collect() } else { qualified }
+    }
+
+    fn symbols_in(&self, module: ModuleNumber) -> Vec<Symbol<'a>> {
+        let namespace = &self.elaborator.namespace;
         let symbol = |number| {
             let item = namespace.item(number);
             let (range, is_own) = (item.name.span.start as usize..item.name.span.end as usize, item.module == module);
@@ -164,5 +177,14 @@ impl<'a> Session<'a> {
             false => this.print_folded(value, Some(has_type), style),
         };
         self.elaborator.attempt("the term", Default::default(), print).0
+    }
+
+    /// One contraction of a term that `elaborate` or an earlier step gave.
+    pub fn step(&self, term: &'a Term<'a>) -> Step<'a> {
+        self.elaborator.reduce_once(term)
+    }
+
+    pub fn print_unevaluated(&self, term: &'a Term<'a>) -> Result<String, TooLarge> {
+        self.elaborator.print_unevaluated(term, self.options.width)
     }
 }

@@ -10,7 +10,7 @@ mod scanner;
 mod token;
 mod tree;
 
-pub(crate) use characters::is_bidirectional;
+pub(crate) use characters::{continues_name, is_bidirectional};
 pub(crate) use layout::{layout, layout_pattern};
 pub use limits::MAX_SOURCE_BYTES;
 pub(crate) use limits::source_too_large;
