@@ -5,7 +5,10 @@ mod checker;
 mod console;
 mod evaluate;
 mod export;
+mod interruption;
+mod lsp;
 mod options;
+mod repl;
 mod snapshot;
 mod status;
 
@@ -38,6 +41,12 @@ enum Command {
     /// Check a certificate with the kernel alone
     #[command(after_help = VERIFY_EXAMPLES)]
     Verify(VerifyArguments),
+    /// Try declarations and expressions at a prompt
+    #[command(after_help = repl::EXAMPLES)]
+    Repl(repl::Arguments),
+    /// Serve an editor over standard input and output
+    #[command(after_help = lsp::EXAMPLES)]
+    Lsp(lsp::Arguments),
     /// Print a completion script for a shell
     #[command(after_help = COMPLETIONS_EXAMPLES)]
     Completions { shell: clap_complete::Shell },
@@ -71,6 +80,8 @@ fn main() -> ExitCode {
         Command::Test(arguments) => snapshot::run(&arguments),
         Command::Export(arguments) => export::run(&arguments),
         Command::Verify(arguments) => munu_certificate::raw::run(&arguments).into(),
+        Command::Repl(arguments) => repl::run(&arguments),
+        Command::Lsp(arguments) => lsp::run(&arguments),
         Command::Completions { shell } => completions(shell),
     }
 }
