@@ -1,0 +1,1 @@
+autocmd BufNewFile,BufRead *.munu set filetype=munu
