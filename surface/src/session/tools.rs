@@ -27,7 +27,7 @@ pub struct Watcher {
 }
 
 /// Is told the source, how many of its declarations are done and how many it has, and says whether to go on.
-type OnDeclaration = Arc<dyn Fn(&Source, usize, usize) -> bool>;
+type OnDeclaration = Arc<dyn Fn(&Source, usize, usize) -> bool + Send + Sync>;
 
 /// Clauses that would mend a coverage error.
 #[doc(hidden)]
