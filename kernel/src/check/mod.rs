@@ -47,8 +47,10 @@ pub(crate) struct Checker<'m, 'a> {
     scope: Scope<'a>,
     locals: Vec<Local<'a>>,
     memory: Memory<'a>,
-    /// How many terms have been taken from memory or written as actions, so that their uses were not counted.
-    uncounted: u64,
+    /// How many terms have been taken from memory, so that their uses were not counted again.
+    recalled: u64,
+    /// How many actions have been written. They come from types, and so may use any variable uncounted.
+    written: u64,
     /// The greatest height of a declaration met so far.
     pub height: u32,
 }
@@ -56,7 +58,15 @@ pub(crate) struct Checker<'m, 'a> {
 impl<'m, 'a> Checker<'m, 'a> {
     pub fn new(machine: &'m mut Machine<'a>) -> Self {
         machine.restart();
-        Checker { machine, scope: Scope::default(), locals: Vec::new(), memory: Memory::new(), uncounted: 0, height: 0 }
+        Checker {
+            machine,
+            scope: Scope::default(),
+            locals: Vec::new(),
+            memory: Memory::new(),
+            recalled: 0,
+            written: 0,
+            height: 0,
+        }
     }
 
     pub fn infer(&mut self, term: &'a Term<'a>) -> Result<Typed<'a>, Error<'a>> {
@@ -92,7 +102,7 @@ impl<'m, 'a> Checker<'m, 'a> {
         if !is_leaf && let Some((checked, found)) = self.memory.get(&key).cloned() {
             self.machine.tick()?;
             if expected.map_or(Ok(true), |expected| self.related(Relation::Equal, &found, expected))? {
-                self.uncounted += 1;
+                self.recalled += 1;
                 return Ok((checked, found));
             }
         }

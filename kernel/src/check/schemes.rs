@@ -41,7 +41,7 @@ impl<'a> Checker<'_, 'a> {
     /// For a nearby variable, a count that is sure to grow if a term that uses it is checked.
     fn uses(&self, term: &Term<'a>) -> Option<u64> {
         let Term::Variable(Index(index @ 0..NEARBY)) = *term else { return None };
-        Some(self.locals.iter().nth_back(index as usize)?.uses + self.uncounted)
+        Some(self.locals.iter().nth_back(index as usize)?.uses + self.recalled + self.written)
     }
 
     /// (Coind-I), and primitive corecursion.
@@ -133,8 +133,10 @@ impl<'a> Checker<'_, 'a> {
             for (name, has_type) in names.iter().zip(types) {
                 self.bind(name, has_type);
             }
+            let written = self.written;
             bodies.push(Abstraction { names, body: self.check(body, &goal)?.code });
-            unused.push(self.locals[self.locals.len() - names.len()..].iter().map(|it| it.uses == 0).collect());
+            let binders = &self.locals[self.locals.len() - names.len()..];
+            unused.push(binders.iter().map(|it| it.uses == 0 && self.written == written).collect());
             self.leave(names.len());
         }
         if scheme.branches.len() > entries.len() {
@@ -151,7 +153,7 @@ impl<'a> Checker<'_, 'a> {
     fn prune(&mut self, kind: Kind, branch: &Branch<'a>, unused: SmallVec<[bool; 8]>) -> Branch<'a> {
         let mut binders = unused.into_iter().skip(if kind == Kind::Ind { branch.actions.len() } else { 0 });
         let actions = branch.actions.iter().map(|&action| {
-            self.uncounted += u64::from(matches!(action, Action::Through(_)));
+            self.written += u64::from(matches!(action, Action::Through(_)));
             let binds = kind == Kind::Rec || kind == Kind::Ind && !matches!(action, Action::Identity);
             if binds && binders.next() == Some(true) && matches!(action, Action::Repeat) {
                 Action::Discard

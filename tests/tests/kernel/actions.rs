@@ -159,3 +159,39 @@ def t : T := node (bin (corec tt carrier Unit with | here _ => leaf 0 | left _ =
         }
     });
 }
+
+/// The branch never names `y`, but the type of `z` does, and so does the action that the checker writes from it.
+#[test]
+fn a_result_that_only_an_action_uses_is_not_discarded() {
+    full(|kernel| {
+        kernel.declare(
+            "def Const (A : Type) (B : Type) (b : B) : Type := A
+data T where | leaf : T | node : (x : T) -> (mu R with | r : List (Prod (Const Nat T x) R) -> R end) -> T
+axiom keep : List (Prod Nat Nat) -> Nat
+axiom l : List (Prod Nat (mu R with | r : List (Prod Nat R) -> R end))",
+        );
+        let fold = "rec (node leaf (r l) : T) return Nat with
+            | leaf => 0
+            | node y z => rec z return Nat with | r ks => keep ks end
+            end";
+        assert!(kernel.equal("Nat", fold, fold));
+    });
+}
+
+#[test]
+fn a_recursion_keeps_a_subject_that_it_uses() {
+    full(|kernel| {
+        for (body, result) in [
+            ("rec k return Nat with | zero => k | succ y => y end", "2"),
+            ("let j := k in rec k return Nat with | zero => j | succ y => y end", "2"),
+            ("let j := add 1 k in rec k return Nat with | zero => j | succ y => succ y end", "5"),
+            ("add (rec k return Nat with | zero => 0 | succ y => y end) k", "2"),
+            ("ind k return (fun _ => Nat) with | zero => 0 | succ j y => add j y end", "1"),
+        ] {
+            assert!(kernel.equal("Nat", &format!("(fun k => {body} : Nat -> Nat) 2"), result), "{body}");
+        }
+        // The motive is the only use, and is compared once the recursor is stuck.
+        let stuck = "fun k => rec k return Option (P k) with | zero => none | succ y => y end";
+        assert!(kernel.equal("(k : Nat) -> Option (P k)", stuck, stuck));
+    });
+}

@@ -271,7 +271,7 @@ def other (k : Nat) : Tree := rec k return Tree with | zero => leaf | succ t => 
 #[test]
 fn a_heavy_declaration_leaves_no_values_behind() {
     full(|kernel| {
-        kernel.declare("def heavy : Nat := rec mul 4 (power 10 5) return Nat with | zero => 0 | succ y => y end");
+        kernel.declare("def heavy : Nat := rec mul 8 (power 10 5) return Nat with | zero => 0 | succ y => y end");
         let first = kernel.cost("heavy", "0", true);
         assert_eq!(kernel.cost("heavy", "0", true), first);
     });
