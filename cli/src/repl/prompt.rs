@@ -88,7 +88,8 @@ impl Prompt {
                 break;
             }
             let goes_on = line.starts_with([' ', '\t', '|']) || line.starts_with("--") && !line.starts_with("---");
-            if state == Typed::Extensible && !goes_on {
+            let is_command = line.strip_prefix(':').is_some_and(|rest| rest.starts_with(char::is_alphabetic));
+            if state == Typed::Extensible && !goes_on || is_command && !entry.is_empty() {
                 self.held = Some(line);
                 break;
             }

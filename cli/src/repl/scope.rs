@@ -32,13 +32,21 @@ fn new_session<'a>(arena: &'a Arena<'a>, checking: &Checking, stop: &Arc<AtomicB
     session
 }
 
+fn report(console: &mut Console, stop: &AtomicBool, diagnostic: &Diagnostic) {
+    // The terminal has echoed `^C`, with no newline.
+    if stop.load(Relaxed) {
+        console.line("");
+    }
+    console.diagnostic(diagnostic);
+}
+
 /// Adds an entry to the scope unless it has an error, and says whether it did.
-fn extend(session: &mut Session, entry: &Source, mut report: impl FnMut(&Diagnostic)) -> bool {
+fn extend(session: &mut Session, entry: &Source, mut on_diagnostic: impl FnMut(&Diagnostic)) -> bool {
     let mut is_accepted = true;
     session.provisionally(|session| {
         session.extend(entry, &mut |diagnostic| {
             is_accepted &= diagnostic.severity() != Severity::Error;
-            report(&diagnostic);
+            on_diagnostic(&diagnostic);
         });
         is_accepted
     });
@@ -52,14 +60,14 @@ impl<'a> Scope<'a> {
     }
 
     pub fn declare(&mut self, text: &str) {
-        let (entry, console) = (Source::new("<input>", text), &mut self.console);
+        let (entry, console, stop) = (Source::new("<input>", text), &mut self.console, &self.stop);
         if munu_surface::raw::outline(text).is_empty() {
             // Commands declare nothing, so there is nothing to keep.
             self.session.provisionally(|session| {
-                session.extend(&entry, &mut |diagnostic| console.diagnostic(&diagnostic));
+                session.extend(&entry, &mut |diagnostic| report(console, stop, &diagnostic));
                 false
             });
-        } else if extend(&mut self.session, &entry, |diagnostic| console.diagnostic(diagnostic)) {
+        } else if extend(&mut self.session, &entry, |diagnostic| report(console, stop, diagnostic)) {
             self.typed.push(entry);
         }
     }
@@ -81,7 +89,7 @@ impl<'a> Scope<'a> {
     pub fn show(&mut self, result: Result<String, Vec<Diagnostic>>) {
         match result {
             Ok(text) => self.console.line(&text),
-            Err(errors) => errors.iter().for_each(|error| self.console.diagnostic(error)),
+            Err(errors) => errors.iter().for_each(|error| report(&mut self.console, &self.stop, error)),
         }
     }
 
@@ -113,13 +121,14 @@ impl<'a> Scope<'a> {
     /// A file with errors is loaded all the same, so that its sound parts can be tried. A typed entry that no
     /// longer checks is out of scope, but is tried again next time.
     fn replace(&mut self, file: Option<(PathBuf, Source)>, typed: Vec<Source>) {
-        let (mut session, console) = (new_session(self.arena, &self.checking, &self.stop), &mut self.console);
+        let (console, stop) = (&mut self.console, &self.stop);
+        let mut session = new_session(self.arena, &self.checking, stop);
         session.options_mut().width = console.width();
         let mut errors = 0;
         if let Some((path, source)) = &file {
             session.check_with(source, &mut |diagnostic| {
                 errors += usize::from(diagnostic.severity() == Severity::Error);
-                console.diagnostic(&diagnostic);
+                report(console, stop, &diagnostic);
             });
             session.options_mut().paths.splice(0..0, path.parent().map(Path::to_owned));
         }
@@ -127,7 +136,7 @@ impl<'a> Scope<'a> {
             extend(&mut session, entry, |diagnostic| {
                 if diagnostic.severity() == Severity::Error {
                     errors += 1;
-                    console.diagnostic(diagnostic);
+                    report(console, stop, diagnostic);
                 }
             });
         }

@@ -5,6 +5,13 @@ mod diagnostics;
 mod protocol;
 mod repl;
 mod requests;
+#[cfg(unix)]
+mod terminal;
+
+use std::time::Duration;
+
+/// Turns a hang into a failure.
+const PATIENCE: Duration = Duration::from_secs(60);
 
 const BASE: &str = "\
 --- The natural numbers.

@@ -41,8 +41,8 @@ fn an_entry_goes_on_while_it_is_unfinished_or_can_take_clauses() {
 #[test]
 fn an_error_or_a_limit_loses_no_definition() {
     let (status, printed, errors) =
-        run("def n : Nat := 1\ndef n : Nat := Type\nn\nspin 60 0\ndef n := (\n\nn\ndef n : Nat := succ n'\nn");
-    assert_eq!((status, printed.as_str(), errors.len()), (1, "1\n1\n1\n", 4), "{errors:?}");
+        run("def n : Nat := 1\ndef n : Nat := Type\nn\nspin 60 0\ndef n := (\n:core\nn\ndef n : Nat := succ n'\nn");
+    assert_eq!((status, printed.as_str(), errors.len()), (2, "1\n1\n1\n", 5), "{errors:?}");
 }
 
 #[test]
