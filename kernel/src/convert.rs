@@ -24,6 +24,11 @@ pub enum Relation {
 }
 
 impl Relation {
+    /// What it asks of any part but the codomain of an arrow.
+    pub fn invariant(self) -> Relation {
+        if self == Relation::Within { Relation::Equal } else { self }
+    }
+
     /// Whether it holds between the universes of these levels.
     pub fn holds(self, left: u64, right: u64) -> bool {
         left == right || self == Relation::UpToLevels || self == Relation::Within && left < right
@@ -81,18 +86,39 @@ impl<'a> Comparison<'_, 'a> {
             if let (Form::Universe(lower), Form::Universe(upper)) = (left.form, right.form) {
                 return Ok(relation.holds(lower, upper));
             }
+            // The last part is a loop, so that a long list takes no stack and is freed as it goes.
+            if let (Form::Constructed(own), Form::Constructed(other)) | (Form::Observed(own), Form::Observed(other)) =
+                (left.form, right.form)
+            {
+                let (mut lefts, mut rights) = (left.parts, right.parts);
+                relation = relation.invariant();
+                loop {
+                    let (Some(first), Some(second)) = (self.machine.pool.split(lefts), self.machine.pool.split(rights))
+                    else {
+                        return Ok(own.position == other.position);
+                    };
+                    ((left, lefts), (right, rights)) = (first, second);
+                    if own.position != other.position || lefts.is_empty() != rights.is_empty() {
+                        return Ok(false);
+                    } else if lefts.is_empty() {
+                        break;
+                    } else if !self.compare_part(size, relation, left, right)? {
+                        return Ok(false);
+                    }
+                }
+                continue;
+            }
             let covariant = matches!(left.form, Form::Fixpoint(signature) if signature.as_arrow().is_some());
-            let invariant = if relation == Relation::Within { Relation::Equal } else { relation };
+
             let Some((mut lefts, mut rights)) = self.machine.align(size, left, right)? else { return Ok(false) };
             let (Some(last_left), Some(last_right)) = (lefts.pop(), rights.pop()) else { return Ok(true) };
             for ((left, size), (right, _)) in lefts.into_iter().zip(rights) {
-                if !self.compare_part(size, invariant, left, right)? {
+                if !self.compare_part(size, relation.invariant(), left, right)? {
                     return Ok(false);
                 }
             }
-            // The last part is a loop, so that a long list takes no stack and is freed as it goes.
             ((left, size), (right, _)) = (last_left, last_right);
-            relation = if covariant { relation } else { invariant };
+            relation = if covariant { relation } else { relation.invariant() };
         }
     }
 

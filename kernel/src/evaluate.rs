@@ -83,7 +83,11 @@ impl<'a> Machine<'a> {
         loop {
             self.tick()?;
             let value = match term {
-                Term::Variable(Index(index)) => Value::new(Form::Shared, environment.skip((*index).into()).clone()),
+                Term::Variable(Index(index)) => {
+                    let cell = environment.skip((*index).into()).clone();
+                    self.pool.recycle(environment);
+                    return self.enter(cell);
+                }
                 Term::Global(global) => match global.unfolding() {
                     Some(function @ Term::Lambda(_)) => {
                         self.pool.recycle(std::mem::take(&mut environment));
@@ -93,9 +97,11 @@ impl<'a> Machine<'a> {
                     _ => self.call(global, &[]),
                 },
                 Term::Lambda(lambda) => {
-                    let Some(Frame::Apply(argument)) = self.frames.pop_if(|top| matches!(top, Frame::Apply(_))) else {
+                    let Some(Frame::Apply(argument)) = self.frames.last_mut() else {
                         return Ok(Value::new(Form::Lambda(lambda), environment));
                     };
+                    let argument = Value::new(argument.form, std::mem::take(&mut argument.parts));
+                    std::mem::forget(self.frames.pop());
                     (term, environment) = (lambda.body, self.pool.with(environment, argument));
                     continue;
                 }
@@ -127,10 +133,13 @@ impl<'a> Machine<'a> {
                     if let (true, Term::Variable(index)) = (scheme.consumes, scheme.subject) {
                         environment = self.without(environment, *index);
                     }
-                    return match scheme.kind.polarity() {
-                        Polarity::Inductive => self.eliminate(scheme, environment, subject),
-                        Polarity::Coinductive => Ok(self.repeat(scheme, environment, subject)),
-                    };
+                    if scheme.kind.polarity() == Polarity::Coinductive {
+                        return Ok(self.repeat(scheme, environment, subject));
+                    }
+                    let result = self.eliminate(scheme, environment, subject)?;
+                    let Form::Delayed(next) = result.form else { return Ok(result) };
+                    (term, environment) = (next, result.parts);
+                    continue;
                 }
                 Term::Construct(label, fields) => {
                     Value::new(Form::Constructed(label), self.delay_all(fields, &environment))
@@ -146,7 +155,7 @@ impl<'a> Machine<'a> {
                 }
             };
             self.pool.recycle(environment);
-            return if let Form::Shared = value.form { self.enter(value.parts) } else { Ok(value) };
+            return Ok(value);
         }
     }
 
@@ -154,9 +163,10 @@ impl<'a> Machine<'a> {
     #[inline(always)]
     fn delay(&mut self, term: &'a Term<'a>, environment: &List<'a>) -> Value<'a> {
         match term {
-            Term::Variable(Index(index)) => {
-                environment.skip((*index).into()).first().map_or_else(Value::absent, |link| self.pool.share(link))
-            }
+            Term::Variable(Index(index)) => match environment.skip((*index).into()).first() {
+                Some(link) => self.pool.share(link),
+                None => Value::absent(),
+            },
             Term::Construct(label, []) => Value::atom(Form::Constructed(label)),
             _ => Value::new(Form::Delayed(term), environment.clone()),
         }
@@ -258,36 +268,56 @@ impl<'a> Machine<'a> {
         fields: List<'a>,
     ) -> Result<Value<'a>, Halt> {
         let branch = scheme.branches.get(label.position as usize).ok_or(Halt::Malformed)?;
+        let induction = scheme.kind == Kind::Ind;
+        let inner = match branch.actions {
+            [] => environment,
+            [action @ (Action::Identity | Action::Repeat | Action::Move | Action::Discard)] if induction => {
+                // The cell that binds a sole field is already that field on top of the environment.
+                let field = self.pool.first(fields).ok_or(Halt::Malformed)?;
+                let inner = self.pool.with(environment, field);
+                match action {
+                    Action::Identity => inner,
+                    Action::Discard => self.pool.with(inner, Value::absent()),
+                    _ => self.pool.with(inner.clone(), Value::new(Form::Pending(scheme), inner)),
+                }
+            }
+            actions => self.bind_fields(scheme, actions, environment, fields).ok_or(Halt::Malformed)?,
+        };
+        Ok(Value::new(Form::Delayed(branch.body.body), inner))
+    }
+
+    fn bind_fields(
+        &mut self,
+        scheme: &'a Scheme<'a>,
+        actions: &[Action<'a>],
+        environment: List<'a>,
+        mut fields: List<'a>,
+    ) -> Option<List<'a>> {
         let (induction, mut inner, mut rest) = (scheme.kind == Kind::Ind, environment.clone(), &fields);
-        while induction && let Some(link) = rest.first() {
-            let field = self.pool.share(link);
+        for action in actions.iter().filter(|_| induction) {
+            let field = if let Action::Move = action { Value::absent() } else { self.pool.share(rest.first()?) };
             (inner, rest) = (self.pool.with(inner, field), rest.skip(1));
         }
-        rest = &fields;
-        for action in branch.actions {
-            let link = rest.first().ok_or(Halt::Malformed)?;
-            rest = rest.skip(1);
+        let all =
+            if actions.iter().any(|it| matches!(it, Action::Through(_))) { fields.clone() } else { List::default() };
+        for action in actions {
+            let field;
+            (field, fields) = self.pool.split(fields)?;
             let value = match action {
                 Action::Identity if induction => continue,
-                Action::Identity => self.pool.share(link),
+                Action::Identity => field,
                 Action::Discard => Value::absent(),
-                // The cell that binds a sole field is already that field on top of the environment.
-                Action::Repeat if induction && branch.actions.len() == 1 => {
-                    Value::new(Form::Pending(scheme), inner.clone())
-                }
-                Action::Repeat => {
-                    let field = self.pool.share(link);
+                Action::Repeat | Action::Move => {
                     Value::new(Form::Pending(scheme), self.pool.with(environment.clone(), field))
                 }
                 Action::Through(term) => {
                     let function = Value::new(Form::Repeat(scheme), environment.clone());
-                    Value::new(Form::Delayed(term), environment.clone().with_all(fields.iter()).with(function))
+                    Value::new(Form::Delayed(term), environment.clone().with_all(all.iter()).with(function))
                 }
             };
             inner = self.pool.with(inner, value);
         }
-        self.pool.recycle(fields);
-        Ok(Value::new(Form::Delayed(branch.body.body), inner))
+        Some(inner)
     }
 
     /// ```text
@@ -308,7 +338,7 @@ impl<'a> Machine<'a> {
         let result = Value::new(Form::Delayed(branch.body.body), self.pool.with(outer.clone(), seed));
         Ok(match branch.actions.first().ok_or(Halt::Malformed)? {
             Action::Identity => result,
-            Action::Repeat | Action::Discard => self.repeat(scheme, environment, result),
+            Action::Repeat | Action::Move | Action::Discard => self.repeat(scheme, environment, result),
             Action::Through(term) => {
                 let inner = self.pool.with(outer, result);
                 Value::new(Form::Delayed(term), self.pool.with(inner, Value::new(Form::Repeat(scheme), environment)))

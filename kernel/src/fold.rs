@@ -30,15 +30,25 @@ impl<'a> Machine<'a> {
     /// A weak head normal form, or else a folded call.
     #[inline]
     pub fn fold(&mut self, value: Value<'a>) -> Result<Value<'a>, Halt> {
-        if value.form.is_thunk() || matches!(value.form, Form::Shared | Form::Running) {
-            return self.apply(value, &[]);
+        match value.form {
+            Form::Delayed(Term::Global(_) | Term::Apply(Term::Global(_), _)) | Form::Written(_) | Form::Call(_) => {
+                self.apply(value, &[])
+            }
+            Form::Delayed(_) | Form::Pending(_) | Form::Running => self.force(value),
+            Form::Shared => self.fold_shared(value.parts),
+            _ => Ok(value),
         }
-        Ok(value)
+    }
+
+    fn fold_shared(&mut self, cell: List<'a>) -> Result<Value<'a>, Halt> {
+        let value = self.fold_cell(cell.first().ok_or(Halt::Malformed)?)?;
+        self.pool.recycle(cell);
+        self.fold(value)
     }
 
     /// Unfolds a folded call by one definition.
     pub fn unfold(&mut self, call: Value<'a>) -> Result<Value<'a>, Halt> {
-        let (unfolding, _) = self.pool.split(call.parts).ok_or(Halt::Malformed)?;
+        let unfolding = self.pool.first(call.parts).ok_or(Halt::Malformed)?;
         self.fold(unfolding)
     }
 

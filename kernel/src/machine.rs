@@ -12,7 +12,7 @@ use crate::value::{Identity, Pool, Value};
 
 /// The most term nodes that one declaration may check or quote.
 pub const NODE_LIMIT: u64 = 10_000_000;
-pub const DEFAULT_STEP_LIMIT: u64 = 2_000_000_000;
+pub const DEFAULT_STEP_LIMIT: u64 = 1_000_000_000;
 /// The steps between two calls of the monitor. Each may take kilobytes of stack.
 const SLICE: u64 = 1 << 12;
 /// After so many steps, the values of definitions may be too large to keep for the next declaration.
@@ -20,6 +20,7 @@ const HEAVY: u64 = 1 << 20;
 
 /// Why work stopped with no verdict.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u64)] // As wide as a form's payload, so that a result is moved in whole words.
 pub enum Halt {
     Steps,
     Nodes,
@@ -83,7 +84,7 @@ impl<'a> Machine<'a> {
     pub fn restart(&mut self) {
         if self.halted || self.steps() > HEAVY {
             self.globals.clear();
-            (self.frames, self.pool) = Default::default();
+            self.frames = Vec::new();
         }
         if !self.convertible.is_empty() {
             self.convertible = HashSet::new();
@@ -108,6 +109,8 @@ impl<'a> Machine<'a> {
 
     #[cold]
     fn refuel(&mut self) -> Result<(), Halt> {
+        // Cells from elsewhere end up in the pool too, so it would otherwise grow with the steps taken.
+        self.pool = Pool::default();
         let slice = SLICE.min(self.step_limit.saturating_sub(self.granted));
         if slice == 0 || self.granted > 0 && self.monitor.as_ref().is_some_and(|monitor| !monitor(self.granted)) {
             self.halted = true;

@@ -155,6 +155,8 @@ pub enum Action<'a> {
     Repeat,
     /// In place of `Repeat`, where the branch does not use the result.
     Discard,
+    /// In place of `Repeat`, where a branch of `ind` uses the hypothesis and has no need of the field.
+    Move,
     /// A term under the fields (or the arguments and the result), then the scheme as a function of its subject.
     Through(&'a Term<'a>),
 }

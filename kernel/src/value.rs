@@ -4,7 +4,7 @@
 
 use std::cell::Cell;
 use std::hash::{Hash, Hasher};
-use std::mem::{Discriminant, discriminant, forget, replace};
+use std::mem::{Discriminant, discriminant, forget, replace, take};
 use std::rc::Rc;
 
 use crate::declaration::Declaration;
@@ -32,10 +32,10 @@ pub enum Form<'a> {
     Pending(&'a Scheme<'a>),
     /// The arguments. The thunk that unfolds a definition.
     Call(&'a Declaration<'a>),
-    /// None. A thunk that is being forced, or was when a limit was reached; or a variable that nothing uses.
-    Running,
     /// The cell that holds the value.
     Shared,
+    /// None. A thunk that is being forced, or was when a limit was reached; or a variable that nothing uses.
+    Running,
     /// The unfolding, then the arguments. A call to a definition.
     Folded(&'a Declaration<'a>),
     Universe(u64),
@@ -97,6 +97,7 @@ impl Form<'_> {
 }
 
 impl<'a> Value<'a> {
+    #[inline]
     pub fn new(form: Form<'a>, parts: List<'a>) -> Self {
         Value { form, parts }
     }
@@ -180,8 +181,14 @@ impl<'a> List<'a> {
     }
 
     #[inline(always)]
-    pub fn skip(&self, count: u64) -> &List<'a> {
-        (0..count).fold(self, |list, _| list.0.as_ref().map_or(list, |link| &link.rest))
+    pub fn skip(&self, mut count: u64) -> &List<'a> {
+        let mut list = self;
+        while count > 0
+            && let Some(link) = &list.0
+        {
+            (list, count) = (&link.rest, count - 1);
+        }
+        list
     }
 
     #[inline]
@@ -204,37 +211,44 @@ impl<'a> List<'a> {
         self.0.as_ref().is_some_and(|link| Rc::strong_count(link) == 1)
     }
 
-    /// Empties the cells that only this list holds, and hands each over. Rotating the parts into the rest needs
+    /// Empties the cells that only this one leads to, and hands each over. Rotating the parts into the rest needs
     /// neither stack nor heap.
     #[inline(always)]
-    fn release(&mut self, mut emptied: impl FnMut(Rc<Link<'a>>)) {
-        let mut next = self.0.take();
-        while let Some(mut owner) = next.take() {
-            let Some(link) = Rc::get_mut(&mut owner) else { return };
+    fn release(mut cell: Rc<Link<'a>>, mut emptied: impl FnMut(Rc<Link<'a>>)) {
+        while let Some(link) = Rc::get_mut(&mut cell) {
             if let Some(mut first) = link.parts.get_mut().0.take()
                 && let Some(child) = Rc::get_mut(&mut first)
             {
                 forget(replace(link.parts.get_mut(), List(child.rest.0.take())));
-                forget(child.rest.0.replace(owner));
-                next = Some(first);
+                forget(child.rest.0.replace(cell));
+                cell = first;
             } else {
-                next = link.rest.0.take();
-                emptied(owner);
+                let rest = link.rest.0.take();
+                emptied(cell);
+                let Some(rest) = rest else { return };
+                cell = rest;
             }
         }
     }
 
     #[inline(never)]
-    fn free(&mut self) {
-        self.release(drop);
+    fn free(cell: Rc<Link<'a>>) {
+        List::release(cell, drop);
+    }
+
+    /// The first cell, if nothing else holds it. Otherwise this hold on it ends.
+    #[inline(always)]
+    fn take_sole(&mut self) -> Option<Rc<Link<'a>>> {
+        let cell = self.0.take()?;
+        if Rc::strong_count(&cell) == 1 { Some(cell) } else { None }
     }
 }
 
 impl Drop for List<'_> {
     #[inline(always)]
     fn drop(&mut self) {
-        if self.is_sole() {
-            self.free();
+        if let Some(cell) = self.take_sole() {
+            List::free(cell);
         }
     }
 }
@@ -269,12 +283,10 @@ impl<'a> Pool<'a> {
     /// As `rest.with(value)`.
     #[inline(always)]
     pub(crate) fn with(&mut self, rest: List<'a>, value: Value<'a>) -> List<'a> {
-        if let Some(mut cell) = self.0.0.take()
-            && let Some(link) = Rc::get_mut(&mut cell)
-        {
-            forget(replace(&mut self.0, replace(&mut link.rest, rest)));
+        if let Some(link) = self.0.0.as_mut().and_then(Rc::get_mut) {
             link.set(value);
-            return List(Some(cell));
+            let next = replace(&mut link.rest, rest);
+            return replace(&mut self.0, next);
         }
         rest.with(value)
     }
@@ -282,9 +294,20 @@ impl<'a> Pool<'a> {
     /// Drops a list, and keeps the cells that this frees.
     #[inline(always)]
     pub(crate) fn recycle(&mut self, mut list: List<'a>) {
-        list.release(|mut cell| {
+        while let Some(link) = list.0.as_mut().and_then(Rc::get_mut) {
+            if let Some(parts) = link.parts.take().take_sole() {
+                self.recycle_deeply(parts);
+            }
+            let next = replace(&mut link.rest, take(&mut self.0));
+            forget(replace(&mut self.0, replace(&mut list, next)));
+        }
+    }
+
+    #[inline(never)]
+    fn recycle_deeply(&mut self, cell: Rc<Link<'a>>) {
+        List::release(cell, |mut cell| {
             if let Some(link) = Rc::get_mut(&mut cell) {
-                forget(replace(&mut link.rest, List(self.0.0.take())));
+                forget(replace(&mut link.rest, take(&mut self.0)));
                 forget(self.0.0.replace(cell));
             }
         });
@@ -292,27 +315,48 @@ impl<'a> Pool<'a> {
 
     /// The first value and the rest. The value may be a bare thunk, if nothing else could see it.
     #[inline(always)]
-    pub(crate) fn split(&mut self, list: List<'a>) -> Option<(Value<'a>, List<'a>)> {
-        let link = list.first()?;
-        let halves = (if list.is_sole() { link.take() } else { self.share(link) }, link.rest.clone());
-        self.recycle(list);
+    pub(crate) fn split(&mut self, mut list: List<'a>) -> Option<(Value<'a>, List<'a>)> {
+        let Some(link) = Rc::get_mut(list.0.as_mut()?) else {
+            let link = list.first()?;
+            return Some((self.share(link), link.rest.clone()));
+        };
+        let halves = (link.take(), replace(&mut link.rest, take(&mut self.0)));
+        forget(replace(&mut self.0, list));
         Some(halves)
+    }
+
+    /// As `split`, for the first value alone.
+    #[inline(always)]
+    pub(crate) fn first(&mut self, list: List<'a>) -> Option<Value<'a>> {
+        let link = list.first()?;
+        let value = if list.is_sole() { link.take() } else { self.share(link) };
+        self.recycle(list);
+        Some(value)
     }
 
     /// The value of a cell, fit to be cloned. A thunk moves to a cell of its own, so that no clone keeps the rest
     /// of the list alive. Once that cell has a result, the result moves back.
     #[inline(always)]
     pub(crate) fn share(&mut self, link: &Link<'a>) -> Value<'a> {
-        if link.form().is_thunk() {
-            let moved = self.with(List::default(), link.take());
-            link.set(Value::new(Form::Shared, moved));
-        } else if let Form::Shared = link.form() {
-            let value = link.take();
-            let result =
-                value.parts.first().filter(|cell| !cell.form().is_thunk() && !matches!(cell.form(), Form::Running));
-            link.set(result.map(Link::read).unwrap_or(value));
+        if link.form().is_thunk() || matches!(link.form(), Form::Shared) {
+            self.settle(link);
         }
         link.read()
+    }
+
+    #[inline(never)]
+    fn settle(&mut self, link: &Link<'a>) {
+        let value = link.take();
+        if value.form.is_thunk() {
+            return link.set(Value::new(Form::Shared, self.with(List::default(), value)));
+        }
+        match value.parts.first() {
+            Some(cell) if !cell.form().is_thunk() && !matches!(cell.form(), Form::Running) => {
+                link.set(cell.read());
+                self.recycle(value.parts);
+            }
+            _ => link.set(value),
+        }
     }
 }
 

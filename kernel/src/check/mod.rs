@@ -51,6 +51,8 @@ pub(crate) struct Checker<'m, 'a> {
     recalled: u64,
     /// How many actions have been written. They come from types, and so may use any variable uncounted.
     written: u64,
+    /// How many schemes have been checked.
+    schemes: u64,
     /// The greatest height of a declaration met so far.
     pub height: u32,
 }
@@ -65,6 +67,7 @@ impl<'m, 'a> Checker<'m, 'a> {
             memory: Memory::new(),
             recalled: 0,
             written: 0,
+            schemes: 0,
             height: 0,
         }
     }

@@ -30,7 +30,11 @@ impl<'a> Checker<'_, 'a> {
         let uses_before = self.uses(subject.code);
         let (header, family) = self.family(scheme, instance)?;
         let checked = self.branches(scheme, &header, subject.code, family)?;
-        let recurs = checked.branches.iter().flat_map(|branch| branch.actions).any(|it| matches!(it, Action::Repeat));
+        let recurs = checked
+            .branches
+            .iter()
+            .flat_map(|branch| branch.actions)
+            .any(|it| matches!(it, Action::Repeat | Action::Move));
         let consumes = recurs && uses_before.is_some() && uses_before == self.uses(subject.code);
         Ok((
             self.checked(self.machine.store.scheme(Scheme { consumes, ..checked })),
@@ -123,6 +127,7 @@ impl<'a> Checker<'_, 'a> {
         subject: &'a Term<'a>,
         family: Abstraction<'a>,
     ) -> Result<Scheme<'a>, Error<'a>> {
+        self.schemes += 1;
         let entries = header.fixpoint.signature.entries;
         let (mut bodies, mut unused) = (Vec::with_capacity(entries.len()), Vec::with_capacity(entries.len()));
         for (position, entry) in entries.iter().enumerate() {
@@ -133,10 +138,16 @@ impl<'a> Checker<'_, 'a> {
             for (name, has_type) in names.iter().zip(types) {
                 self.bind(name, has_type);
             }
-            let written = self.written;
+            let (written, schemes) = (self.written, self.schemes);
             bodies.push(Abstraction { names, body: self.check(body, &goal)?.code });
-            let binders = &self.locals[self.locals.len() - names.len()..];
-            unused.push(binders.iter().map(|it| it.uses == 0 && self.written == written).collect());
+            // An inner scheme keeps the fields, since it may be printed as a call on them.
+            let kept = if scheme.kind == Kind::Ind && schemes != self.schemes { entry.parameters.len() } else { 0 };
+            let binders = self.locals[self.locals.len() - names.len()..].iter().enumerate();
+            unused.push(
+                binders
+                    .map(|(place, local)| place >= kept && local.uses == 0 && self.written == written)
+                    .collect::<SmallVec<[_; 8]>>(),
+            );
             self.leave(names.len());
         }
         if scheme.branches.len() > entries.len() {
@@ -144,21 +155,22 @@ impl<'a> Checker<'_, 'a> {
         }
         let checked = self.machine.scheme(header, subject, family, &bodies)?;
         let branches =
-            checked.branches.iter().zip(unused).map(|(branch, unused)| self.prune(scheme.kind, branch, unused));
+            checked.branches.iter().zip(unused).map(|(branch, unused)| self.prune(scheme.kind, branch, &unused));
         let branches: SmallVec<[_; 2]> = branches.collect();
         Ok(Scheme { branches: self.machine.store.branches.alloc_extend(branches), hint: scheme.hint, ..checked })
     }
 
-    /// Discards the recursive results that a branch does not use, given which of its binders are unused.
-    fn prune(&mut self, kind: Kind, branch: &Branch<'a>, unused: SmallVec<[bool; 8]>) -> Branch<'a> {
-        let mut binders = unused.into_iter().skip(if kind == Kind::Ind { branch.actions.len() } else { 0 });
-        let actions = branch.actions.iter().map(|&action| {
+    /// Spares a branch the recursive results and fields that it does not need, given those of its binders.
+    fn prune(&mut self, kind: Kind, branch: &Branch<'a>, needless: &[bool]) -> Branch<'a> {
+        let (fields, results) = needless.split_at(if kind == Kind::Ind { branch.actions.len() } else { 0 });
+        let mut results = results.iter();
+        let actions = branch.actions.iter().enumerate().map(|(position, &action)| {
             self.written += u64::from(matches!(action, Action::Through(_)));
             let binds = kind == Kind::Rec || kind == Kind::Ind && !matches!(action, Action::Identity);
-            if binds && binders.next() == Some(true) && matches!(action, Action::Repeat) {
-                Action::Discard
-            } else {
-                action
+            match (binds && results.next() == Some(&true), action) {
+                (true, Action::Repeat) => Action::Discard,
+                (false, Action::Repeat) if fields.get(position) == Some(&true) => Action::Move,
+                _ => action,
             }
         });
         Branch { actions: self.machine.store.actions.alloc_extend(actions), ..*branch }

@@ -131,7 +131,7 @@ impl<'a> Elaborator<'a> {
             return Ok(plain.term);
         }
         let (mut repeated, mut definitions) = (std::mem::take(&mut reader.repeated), Vec::new());
-        let outer_memory = std::mem::take(&mut reader.memory);
+        reader.memory = Memory::new();
         for shared in std::mem::take(&mut reader.finished) {
             if repeated.remove(&Identity(shared.clone())) {
                 definitions.push(self.read(reader, &shared, reader.sizes.0)?.term);
@@ -140,7 +140,8 @@ impl<'a> Elaborator<'a> {
             }
         }
         let body = self.read(reader, value, reader.sizes.0)?.term;
-        reader.memory = outer_memory;
+        // What was read here mentions the `let`s, and what was read before them is too heavy to use again.
+        reader.memory = Memory::new();
         Ok(definitions.into_iter().rfold(body, |body, bound| self.store.term(Term::Let("shared", bound, body))))
     }
 

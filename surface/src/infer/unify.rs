@@ -105,7 +105,7 @@ impl<'a> Elaborator<'a> {
                 _ => {}
             }
             let covariant = matches!(left.form, Form::Fixpoint(signature) if signature.as_arrow().is_some());
-            let invariant = if relation == Relation::Within { Relation::Equal } else { relation };
+            let invariant = relation.invariant();
             let Some((mut lefts, mut rights)) = self.machine.align(size, left, right)? else { return Ok(false) };
             let (Some(last_left), Some(last_right)) = (lefts.pop(), rights.pop()) else { return Ok(true) };
             for ((left, size), (right, _)) in lefts.into_iter().zip(rights) {
