@@ -12,7 +12,7 @@ use crate::value::{Identity, Pool, Value};
 
 /// The most term nodes that one declaration may check or quote.
 pub const NODE_LIMIT: u64 = 10_000_000;
-pub const DEFAULT_STEP_LIMIT: u64 = 1_000_000_000;
+pub const DEFAULT_STEP_LIMIT: u64 = 500_000_000;
 /// The steps between two calls of the monitor. Each may take kilobytes of stack.
 const SLICE: u64 = 1 << 12;
 /// After so many steps, the values of definitions may be too large to keep for the next declaration.

@@ -18,6 +18,7 @@ impl<'a> Checker<'_, 'a> {
     /// ────────────────────────────────────────────────────────────────────────────
     ///              Γ ⊢ (mu or nu) X : I -> Type m with … end : I -> Type n
     /// ```
+    #[inline(never)]
     pub(super) fn formation(&mut self, signature: &'a Signature<'a>) -> Result<Typed<'a>, Error<'a>> {
         let (store, outer) = (self.machine.store, self.scope.clone());
         self.extension(signature.level > 0, Extension::Universe)?;

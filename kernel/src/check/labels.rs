@@ -42,6 +42,7 @@ impl<'a> Checker<'_, 'a> {
         Ok(Checked { code: self.machine.store.construct(entry.label, &fields.codes), value })
     }
 
+    #[inline(never)]
     pub(super) fn observation(
         &mut self,
         subject: &'a Term<'a>,
@@ -54,6 +55,7 @@ impl<'a> Checker<'_, 'a> {
     }
 
     /// `f a` is `f.apply a`.
+    #[inline(never)]
     pub(super) fn application(
         &mut self,
         function: &'a Term<'a>,

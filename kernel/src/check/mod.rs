@@ -117,6 +117,7 @@ impl<'m, 'a> Checker<'m, 'a> {
         Ok(typed)
     }
 
+    /// Most rules are kept out of line, so that a deep term does not pay for all their frames at each level.
     fn rule(&mut self, term: &'a Term<'a>, expected: Option<&Value<'a>>) -> Result<Typed<'a>, Error<'a>> {
         let given = || expected.ok_or(Fault::NeedsType);
         let checked = match *term {

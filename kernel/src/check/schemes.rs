@@ -21,6 +21,7 @@ impl<'a> Checker<'_, 'a> {
     /// ─────────────────────────────────────────────────────────    ─────────────────────────────────────
     ///            Γ ⊢ rec t return C with … end : C i               Γ ⊢ ind t return P with … end : P i t
     /// ```
+    #[inline(never)]
     pub(super) fn recursion(&mut self, scheme: &'a Scheme<'a>) -> Result<Typed<'a>, Error<'a>> {
         self.extension(scheme.kind == Kind::Ind, Extension::Induction)?;
         let (subject, found) = self.infer(scheme.subject)?;
@@ -55,6 +56,7 @@ impl<'a> Checker<'_, 'a> {
     /// ─────────────────────────────────────────────────────────
     ///          Γ ⊢ corec s carrier C with … end : N i
     /// ```
+    #[inline(never)]
     pub(super) fn corecursion(
         &mut self,
         scheme: &'a Scheme<'a>,
@@ -76,6 +78,7 @@ impl<'a> Checker<'_, 'a> {
     /// ─────────────────────────────────────────────────────────
     /// Γ ⊢ fun x => g : nu X with | apply : (x : A) -> X -> B end
     /// ```
+    #[inline(never)]
     pub(super) fn function(&mut self, lambda: Lambda<'a>, expected: &Value<'a>) -> Result<Checked<'a>, Error<'a>> {
         let instance = self.fixpoint(expected, Polarity::Coinductive)?;
         let Some((parameter, codomain)) = instance.signature.as_arrow() else {

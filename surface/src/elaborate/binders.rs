@@ -56,7 +56,12 @@ impl<'a> Elaborator<'a> {
         span: Span,
     ) -> Outcome<&'a Term<'a>> {
         let (mut context, mut goal, mut made) = (outer.clone(), expected.clone(), Vec::new());
-        let mut names = bound_names(binders).peekable();
+        let (mut names, mut body): (Vec<_>, _) = (bound_names(binders).collect(), body);
+        while let ExpressionKind::Function(binders, inner) = body.kind {
+            names.extend(bound_names(binders));
+            body = inner;
+        }
+        let mut names = names.into_iter().peekable();
         let mut shared_annotation: Option<(&Expression, Value)> = None;
         while let Some(arrow) = self.arrow(&goal)? {
             let (binder, domain) = (arrow.parameter.binder, arrow.domain());
@@ -108,7 +113,7 @@ impl<'a> Elaborator<'a> {
                 if rest.iter().any(|bound| bound.annotation.is_none()) {
                     self.wait_for(&goal, position, span)?;
                 }
-                let typed = self.infer_function(&context, binders, body)?;
+                let typed = self.infer(&context, self.function_of(&rest, body, span))?;
                 self.subsume(&context, span, &typed.has_type, &goal)?;
                 typed.term
             }

@@ -62,6 +62,9 @@ pub struct Reader<'r, 'a> {
     /// Heavy types that occur twice or more, and the order in which they were finished.
     repeated: HashSet<Identity<'a>>,
     finished: Vec<Value<'a>>,
+    /// Types too large to read again under other binders.
+    huge: HashSet<Identity<'a>>,
+    is_first_reading: bool,
     /// The types given a `let` so far, each with its level.
     bound: HashMap<Identity<'a>, Level>,
 }
@@ -78,6 +81,8 @@ impl<'r, 'a> Reader<'r, 'a> {
             visited: 0,
             repeated: HashSet::new(),
             finished: Vec::new(),
+            huge: HashSet::new(),
+            is_first_reading: true,
             bound: HashMap::new(),
         }
     }
@@ -131,7 +136,7 @@ impl<'a> Elaborator<'a> {
             return Ok(plain.term);
         }
         let (mut repeated, mut definitions) = (std::mem::take(&mut reader.repeated), Vec::new());
-        reader.memory = Memory::new();
+        (reader.memory, reader.huge, reader.is_first_reading) = (Memory::new(), HashSet::new(), false);
         for shared in std::mem::take(&mut reader.finished) {
             if repeated.remove(&Identity(shared.clone())) {
                 definitions.push(self.read(reader, &shared, reader.sizes.0)?.term);
@@ -171,9 +176,17 @@ impl<'a> Elaborator<'a> {
             }
             return Ok(read);
         }
+        if reader.huge.contains(&key.0) {
+            // Only a `let` can share it with its other occurrence, so this reading is a draft.
+            reader.repeated.insert(key.0);
+            return Ok(Read { term: &TT, weight: u64::MAX, outermost: Level(u64::MAX) });
+        }
         reader.visited += 1;
         let read = deeper(|| self.read_compound(reader, &value, size))?;
         if read.weight > HEAVY {
+            if read.weight > SLACK && reader.is_first_reading && is_worth_a_let(&value, read, size) {
+                reader.huge.insert(key.0.clone());
+            }
             reader.finished.extend(is_worth_a_let(&value, read, size).then_some(value));
             reader.memory.insert(key, read);
         }

@@ -1,7 +1,8 @@
 //! Printing heads with their arguments, and the literals and operators that those make.
 
 use munu_kernel::raw::{
-    Binder, Declaration, Entry, Form, Halt, Identity, Instance, Label, List, Value, Values, deeper, evaluate,
+    Binder, Declaration, Entry, Form, Halt, Identity, Index, Instance, Label, List, Occurrence, Value, Values, deeper,
+    evaluate,
 };
 use smallvec::SmallVec;
 
@@ -316,10 +317,50 @@ impl<'a> Printer<'_, 'a> {
             (Some(_), "nil") => self.node(ExpressionKind::List(&[])),
             _ => self.constructor(label.name, instance.iter().flat_map(labels_of)),
         };
+        let is_unary = |it: &Instance| {
+            it.indices.is_empty() && it.signature.entries[label.position as usize].occurrences == [Occurrence::Direct]
+        };
+        if self.computes && literal == Some(Literal::Successor) && instance.as_ref().is_some_and(is_unary) {
+            return self.successors(context, label, head, fields[0].clone(), has_type);
+        }
         let is_label = |meaning| matches!(meaning, Meaning::Label(text, None) if text == label.name);
         let operator = if fields.len() < 2 { None } else { self.operator(is_label) };
         let mut call = Call { notation: Notation { operator, literal }, ..Call::of(head, None) };
         self.push_entry(context, &mut call, instance.as_ref(), label, fields)?;
         Ok(call)
+    }
+
+    /// `succ` of a number, counted without a node for each step.
+    fn successors(
+        &mut self,
+        context: &Context<'a>,
+        succ: &Label,
+        head: &'a Expression<'a>,
+        mut rest: Value<'a>,
+        has_type: Option<Value<'a>>,
+    ) -> Outcome<Call<'a>> {
+        let mut count = 1;
+        loop {
+            self.elaborator.machine.tick()?;
+            rest = self.elaborator.force(rest)?;
+            match (rest.form, rest.parts.get(Index(0))) {
+                (Form::Constructed(label), Some(field)) if label.position == succ.position => {
+                    (rest, count) = (field, count + 1)
+                }
+                _ => break,
+            }
+        }
+        let mut result = self.print(context, rest, has_type)?;
+        if let ExpressionKind::Number(0) = result.kind {
+            return Ok(Call::of(self.node(ExpressionKind::Number(count)), None));
+        }
+        if count > self.allowance as u64 {
+            (result, count) = (self.node(ExpressionKind::Name("…")), 1);
+        }
+        for _ in 0..count {
+            self.elaborator.machine.spend_node()?;
+            result = self.elaborator.applied(head, [result]);
+        }
+        Ok(Call::of(result, None))
     }
 }

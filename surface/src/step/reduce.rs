@@ -93,7 +93,9 @@ impl<'a> Rewriter<'_, 'a> {
     ) -> Rewritten<'a> {
         match action {
             Action::Identity => Ok(subject),
-            Action::Repeat | Action::Discard => Ok(self.elaborator.store.scheme(Scheme { subject, ..*scheme })),
+            Action::Repeat | Action::Discard | Action::Move => {
+                Ok(self.elaborator.store.scheme(Scheme { subject, ..*scheme }))
+            }
             Action::Through(term) => {
                 let function = self.as_function(scheme)?;
                 self.instantiate(term, &[bound, &[function]].concat())
