@@ -35,10 +35,10 @@ pub fn run(Arguments { file, expression, printing, checking, reporting }: &Argum
     let mut console = Console::new(reporting.message_format);
     let Some(source) = read_source(file, &mut console) else { return console.finish() };
     in_session(checking.options(), checking.memory(), Turn::Last, |session| {
+        session.skip_evaluation();
         if !check_quietly(session, &source, &mut console, drop) {
             return;
         }
-        // Only now, since the file's own commands need not be observed deeply.
         printing.apply(session.options_mut());
         session.options_mut().width = console.width();
         match session.evaluate(expression) {

@@ -47,6 +47,7 @@ pub fn run(arguments: &Arguments) -> ExitCode {
         console.usage(&name, format!("{} names a source file, which a certificate must not replace", quoted(&name)));
     } else if let Some(source) = read_source(file, &mut console) {
         in_session(checking.options(), checking.memory(), Turn::Last, |session| {
+            session.skip_evaluation();
             if check_quietly(session, &source, &mut console, drop) {
                 write(session, source.name(), arguments, &mut console);
             }

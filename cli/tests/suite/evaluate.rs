@@ -24,6 +24,14 @@ fn a_file_with_an_error_gives_no_value() {
 }
 
 #[test]
+fn eval_and_export_check_the_commands_of_the_file_but_do_not_compute_them() {
+    let folder = Folder::with(format!("{ARITHMETIC}#eval ackermann 5 5"));
+    assert_eq!(folder.run("eval a.munu 1 --max-steps 100000").accepted(), "1\n");
+    folder.run("export a.munu -o a.cert --max-steps 100000").accepted();
+    folder.feed("eval - Type", "#eval nothing").fails(1, "error[scope]");
+}
+
+#[test]
 fn a_limit_names_the_expression() {
     let run = Folder::with(ARITHMETIC).run("eval a.munu ackermann(5)(5) --max-steps 100000");
     run.fails(3, "no verdict on the expression");

@@ -25,7 +25,6 @@ fn each(count: usize, part: impl Fn(usize) -> String) -> String {
 }
 
 #[test]
-#[ignore = "the inferred arguments are not shared yet"]
 fn forty_identities() {
     within(STEPS, &format!("def one : Nat := {}1 #assert one == 1", "id ".repeat(40))).accepted();
 }

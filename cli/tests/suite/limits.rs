@@ -109,10 +109,10 @@ fn address_space_while_evaluating() {
 
 #[cfg(target_os = "linux")]
 #[test]
-#[ignore = "the parser does not watch memory yet"]
 fn address_space_while_parsing() {
     assert_survives_ulimit(&bracketed(99_000));
     assert_survives_ulimit(&"#assert 0 == 0 ".repeat(1_000_000));
+    assert_survives_ulimit(&format!("#eval succ{}", " 0".repeat(2_000_000)));
     let list = "data List where | nil : List | cons : Nat -> List -> List";
     assert_survives_ulimit(&format!("{list} #eval [0{}]", ",0".repeat(3_000_000)));
 }

@@ -11,7 +11,7 @@ use crate::diagnostic::{Code, Diagnostic, Problem, Severity};
 use crate::failure::{listed, problem};
 use crate::namespace::ModuleNumber;
 use crate::source::Source;
-use crate::syntax::{Declaration, DeclarationKind, MAX_SOURCE_BYTES, Name, Span, is_name, parse_file};
+use crate::syntax::{Declaration, DeclarationKind, MAX_SOURCE_BYTES, Name, Span, is_name, parse_watched};
 
 pub type Report<'r> = &'r mut dyn FnMut(Diagnostic);
 
@@ -25,6 +25,7 @@ pub struct Loader {
     pub overlays: HashMap<PathBuf, Source>,
     pub watcher: Option<Watcher>,
     pub fixes: Vec<Fix>,
+    pub skips_evaluation: bool,
 }
 
 /// Why a module was not checked to its end.
@@ -69,8 +70,13 @@ impl<'a> Session<'a> {
 
     fn check_declarations(&mut self, module: ModuleNumber, report: Report) -> Result<(), Stop> {
         let (source, is_root) = (self.elaborator.namespace.module(module).source.clone(), self.loader.open.len() == 1);
-        let (declarations, problems) = parse_file(self.elaborator.syntax, self.elaborator.text(source.text()));
         let diagnostic = |Problem { code, span, message }| Diagnostic::new(&source, span, code, message);
+        let goes_on = || self.loader.watcher.as_ref().is_none_or(|watcher| (watcher.on_steps)(0));
+        let parsed = parse_watched(self.elaborator.syntax, self.elaborator.text(source.text()), &goes_on);
+        let (declarations, problems) = parsed.map_err(|span| {
+            report(diagnostic(self.elaborator.halt_problem(Halt::Interrupted, "this file", span)));
+            Stop::Interrupted
+        })?;
         let mut problems = problems.into_iter().peekable();
         for (done, declaration) in declarations.iter().enumerate() {
             while let Some(problem) = problems.next_if(|problem| problem.span.start < declaration.span.start) {
@@ -95,7 +101,7 @@ impl<'a> Session<'a> {
                     self.import(module, path, declaration.span, report)?.into_iter().collect()
                 }
                 // The output of an imported file's commands is not wanted, so there is no need to compute it.
-                DeclarationKind::Evaluate(expression) if !is_root => {
+                DeclarationKind::Evaluate(expression) if !is_root || self.loader.skips_evaluation => {
                     self.check_one(&Declaration { kind: DeclarationKind::Check(expression), ..*declaration }, is_root)
                 }
                 _ => self.check_one(declaration, is_root),

@@ -64,6 +64,11 @@ impl<'a> Session<'a> {
         self.check_root(source, None, report);
     }
 
+    /// From now on `#eval` only checks its expression, as it does in an imported file.
+    pub fn skip_evaluation(&mut self) {
+        self.loader.skips_evaluation = true;
+    }
+
     /// As `check_with`, but the source sees what is in scope now, and may hide it.
     pub fn extend(&mut self, source: &Source, report: Report) {
         self.check_root(source, Some(self.elaborator.module), report);

@@ -7,6 +7,7 @@ use super::characters::{explain, is_bidirectional};
 use super::limits::{MAX_NESTING, too_deep};
 use super::scanner::{explain_invalid, scan};
 use super::token::{Bracket, Kind, Token};
+use super::watch::Watch;
 use crate::diagnostic::Problem;
 
 /// Enough tokens to hold the name or operator that a declaration defines.
@@ -53,13 +54,13 @@ impl<'a> Lexer<'a> {
     }
 
     /// Reads the next declaration's tokens, reusing the chunk's buffers.
-    pub fn read(&mut self, chunk: &mut Chunk<'a>) {
+    pub fn read(&mut self, chunk: &mut Chunk<'a>, watch: &Watch) {
         chunk.tokens.clear();
         chunk.documentation.clone_from(&self.documentation);
         chunk.span = self.next.span;
         chunk.problem = None;
         self.brackets.clear();
-        while !self.is_finished() {
+        while !self.is_finished() && watch.step(self.next.span).is_ok() {
             let token = self.next;
             if chunk.problem.is_none() {
                 chunk.problem = self.admit(token, &mut chunk.tokens);

@@ -46,6 +46,7 @@ impl<'a> Parser<'a, '_> {
         let start = self.bump();
         let mut binders = SmallVec::<[_; 4]>::new();
         loop {
+            self.step()?;
             binders.push(match self.peek() {
                 Kind::Name | Kind::Blank => {
                     let names = std::slice::from_ref(self.arena.names.alloc(self.take_name()));
@@ -84,6 +85,7 @@ impl<'a> Parser<'a, '_> {
     pub fn binders(&mut self) -> Parsed<&'a [Binder<'a>]> {
         let mut binders = SmallVec::<[_; 4]>::new();
         while let Kind::Open(bracket @ (Bracket::Round | Bracket::Curly)) = self.peek() {
+            self.step()?;
             binders.push(self.binder(bracket, false)?);
         }
         Ok(self.arena.binders.alloc_extend(binders))

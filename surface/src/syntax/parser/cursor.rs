@@ -5,6 +5,7 @@ use unicode_normalization::{UnicodeNormalization, is_nfc};
 use crate::diagnostic::{Code, Problem};
 use crate::syntax::limits::{MAX_NESTING, too_deep};
 use crate::syntax::token::{Bracket, Kind, Token};
+use crate::syntax::watch::Watch;
 use crate::syntax::{Argument, Expression, ExpressionKind, Name, Span, SyntaxArena};
 
 /// The problem is boxed to keep the frames of deep recursion small.
@@ -24,11 +25,12 @@ pub struct Parser<'a, 't> {
     /// The arguments of the applications that are being read, innermost last.
     pub arguments: Vec<Argument<'a>>,
     depth: usize,
+    watch: &'t Watch<'t>,
 }
 
 impl<'a, 't> Parser<'a, 't> {
-    pub fn new(arena: &'a SyntaxArena<'a>, text: &'a str, tokens: &'t [Token]) -> Self {
-        Parser { arena, text, tokens, position: 0, enclosing: None, arguments: Vec::new(), depth: 0 }
+    pub fn new(arena: &'a SyntaxArena<'a>, text: &'a str, tokens: &'t [Token], watch: &'t Watch<'t>) -> Self {
+        Parser { arena, text, tokens, position: 0, enclosing: None, arguments: Vec::new(), depth: 0, watch }
     }
 
     pub fn peek(&self) -> Kind {
@@ -121,9 +123,15 @@ impl<'a, 't> Parser<'a, 't> {
         self.arena.expression(kind, self.since(start))
     }
 
+    /// Every loop and cycle that allocates passes through here, so that it can be stopped.
+    #[inline]
+    pub fn step(&self) -> Parsed<()> {
+        self.watch.step(self.previous_span())
+    }
+
     /// Refuses a tree that would reach `levels` below the position, if that is past the limit.
     pub fn allow_depth(&self, levels: usize) -> Parsed<()> {
-        if self.depth + levels > MAX_NESTING { Err(Box::new(too_deep(self.previous_span()))) } else { Ok(()) }
+        if self.depth + levels > MAX_NESTING { Err(Box::new(too_deep(self.previous_span()))) } else { self.step() }
     }
 
     /// Every cycle of the grammar passes through here.
@@ -154,6 +162,7 @@ impl<'a, 't> Parser<'a, 't> {
     pub fn separated<T>(&mut self, item: impl Fn(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
         let mut items = vec![item(self)?];
         while self.eat(Kind::Comma) {
+            self.step()?;
             items.push(item(self)?);
         }
         Ok(items)
@@ -171,6 +180,7 @@ impl<'a, 't> Parser<'a, 't> {
     pub fn alternatives<T>(&mut self, item: impl Fn(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
         let mut items = Vec::new();
         while self.eat(Kind::Bar) {
+            self.step()?;
             items.push(item(self)?);
         }
         Ok(items)

@@ -94,6 +94,7 @@ impl<'a> Parser<'a, '_> {
         let start = self.span();
         let mut spine = self.observed()?;
         while starts_argument(self.peek()) {
+            self.step()?;
             let argument = self.argument()?;
             self.arguments.push(argument);
             spine.arguments += 1;

@@ -11,12 +11,30 @@ mod patterns;
 use super::lexer::{Chunk, Lexer};
 use super::limits::{MAX_SOURCE_BYTES, source_too_large};
 use super::token::Kind;
-use super::{Declaration, DeclarationKind, Expression, SyntaxArena};
+use super::watch::Watch;
+use super::{Declaration, DeclarationKind, Expression, Span, SyntaxArena};
 use crate::diagnostic::Problem;
 use cursor::Parser;
 
+type File<'a> = (Vec<Declaration<'a>>, Vec<Problem>);
+
 /// Every declaration of the text. One with a syntax error is `Broken` and has one problem.
-pub fn parse_file<'a>(arena: &'a SyntaxArena<'a>, text: &'a str) -> (Vec<Declaration<'a>>, Vec<Problem>) {
+pub fn parse_file<'a>(arena: &'a SyntaxArena<'a>, text: &'a str) -> File<'a> {
+    declarations(arena, text, &Watch::none())
+}
+
+/// As `parse_file`, but now and then it asks whether to go on. If not, it gives the place that it had reached.
+pub fn parse_watched<'a>(
+    arena: &'a SyntaxArena<'a>,
+    text: &'a str,
+    goes_on: &dyn Fn() -> bool,
+) -> Result<File<'a>, Span> {
+    let watch = Watch::new(goes_on);
+    let file = declarations(arena, text, &watch);
+    watch.stop().map_or(Ok(file), Err)
+}
+
+fn declarations<'a>(arena: &'a SyntaxArena<'a>, text: &'a str, watch: &Watch) -> File<'a> {
     if text.len() > MAX_SOURCE_BYTES {
         return (Vec::new(), vec![source_too_large()]);
     }
@@ -24,9 +42,12 @@ pub fn parse_file<'a>(arena: &'a SyntaxArena<'a>, text: &'a str) -> (Vec<Declara
     let mut lexer = Lexer::new(text);
     let mut chunk = Chunk::default();
     problems.extend(lexer.comment_problem.take());
-    while !lexer.is_finished() {
-        lexer.read(&mut chunk);
-        let mut parser = Parser::new(arena, text, &chunk.tokens);
+    while !lexer.is_finished() && watch.stop().is_none() {
+        lexer.read(&mut chunk, watch);
+        if watch.stop().is_some() {
+            break;
+        }
+        let mut parser = Parser::new(arena, text, &chunk.tokens, watch);
         let parsed = match chunk.problem.take() {
             Some(problem) => Err(Box::new(problem)),
             None => parser.declaration(),
@@ -56,9 +77,10 @@ pub fn parse_expression<'a>(arena: &'a SyntaxArena<'a>, text: &'a str) -> Result
     }
     let mut lexer = Lexer::new(text);
     let mut chunk = Chunk::default();
-    lexer.read(&mut chunk);
+    let watch = Watch::none();
+    lexer.read(&mut chunk, &watch);
     if let Some(problem) = chunk.problem.or(lexer.comment_problem.take()) {
         return Err(problem);
     }
-    Parser::new(arena, text, &chunk.tokens).whole_expression().map_err(|problem| *problem)
+    Parser::new(arena, text, &chunk.tokens, &watch).whole_expression().map_err(|problem| *problem)
 }

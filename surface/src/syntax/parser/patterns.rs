@@ -20,6 +20,7 @@ impl<'a> Parser<'a, '_> {
         let bar = self.previous_span();
         let mut copatterns = SmallVec::<[_; 3]>::new();
         loop {
+            self.step()?;
             let observes = self.peek() == Kind::Dot;
             if observes && !may_observe {
                 return Err(self.unexpected_with("a pattern", "only the clauses of a `def` or `theorem` can observe"));
@@ -60,6 +61,7 @@ impl<'a> Parser<'a, '_> {
     fn pattern_arguments(&mut self) -> Parsed<&'a [Pattern<'a>]> {
         let mut arguments = SmallVec::<[_; 2]>::new();
         while let Kind::Name | Kind::Blank | Kind::Number | Kind::Open(Bracket::Round | Bracket::Square) = self.peek() {
+            self.step()?;
             arguments.push(self.pattern_atom()?);
         }
         Ok(self.arena.patterns.alloc_extend(arguments))
