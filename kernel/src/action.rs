@@ -144,7 +144,11 @@ impl<'a> Machine<'a> {
         if header.kind == Kind::Ind {
             return self.prove_hypothesis(header, &scope, function, &Shape { pattern, actual: source }, &subject);
         }
-        self.map(header.kind, &scope, &function, [pattern, source, open(target)], &subject)
+        Ok(match self.map(header.kind, &scope, &function, [pattern, source, open(target)], &subject)? {
+            // No type can mention the result of a destructor, so only the subject does.
+            Term::Scheme(inner) if entry.result.is_some() => self.store.scheme(Scheme { consumes: true, ..**inner }),
+            term => term,
+        })
     }
 
     /// The paper's type action, `D(function) subject`.

@@ -129,10 +129,15 @@ impl<'a> Machine<'a> {
                     continue;
                 }
                 Term::Scheme(scheme) => {
-                    let subject = self.delay(scheme.subject, &environment);
-                    if let (true, Term::Variable(index)) = (scheme.consumes, scheme.subject) {
-                        environment = self.without(environment, *index);
-                    }
+                    let subject = match (scheme.consumes, scheme.subject) {
+                        (true, Term::Variable(index)) if let Some(value) = environment.take_unseen(*index) => value,
+                        (true, Term::Variable(index)) if scheme.recurs() => {
+                            let value = self.delay(scheme.subject, &environment);
+                            environment = self.without(environment, *index);
+                            value
+                        }
+                        _ => self.delay(scheme.subject, &environment),
+                    };
                     if scheme.kind.polarity() == Polarity::Coinductive {
                         return Ok(self.repeat(scheme, environment, subject));
                     }
@@ -271,7 +276,7 @@ impl<'a> Machine<'a> {
         let induction = scheme.kind == Kind::Ind;
         let inner = match branch.actions {
             [] => environment,
-            [action @ (Action::Identity | Action::Repeat | Action::Move | Action::Discard)] if induction => {
+            [action] if matches!(action, Action::Identity) || induction && !matches!(action, Action::Through(_)) => {
                 // The cell that binds a sole field is already that field on top of the environment.
                 let field = self.pool.first(fields).ok_or(Halt::Malformed)?;
                 let inner = self.pool.with(environment, field);

@@ -128,7 +128,7 @@ pub struct Scheme<'a> {
     pub branches: &'a [Branch<'a>],
     /// Derived: whether this builds a record, which has eta.
     pub record: bool,
-    /// Derived: whether the subject is a variable that the rest does not use, so that recursion may let go of it.
+    /// Derived: whether the subject is a variable that the rest does not use, so that its value can be let go.
     pub consumes: bool,
     pub hint: u32,
 }
@@ -167,6 +167,13 @@ impl Kind {
             Kind::Rec | Kind::Ind => Polarity::Inductive,
             Kind::Corec | Kind::Primcorec => Polarity::Coinductive,
         }
+    }
+}
+
+impl Scheme<'_> {
+    /// Whether some branch applies it again, directly.
+    pub(crate) fn recurs(&self) -> bool {
+        self.branches.iter().flat_map(|branch| branch.actions).any(|it| matches!(it, Action::Repeat | Action::Move))
     }
 }
 

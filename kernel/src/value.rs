@@ -211,6 +211,16 @@ impl<'a> List<'a> {
         self.0.as_ref().is_some_and(|link| Rc::strong_count(link) == 1)
     }
 
+    /// Takes the value at an index out of its cell, if no other list leads there.
+    #[inline(always)]
+    pub(crate) fn take_unseen(&self, Index(index): Index) -> Option<Value<'a>> {
+        let mut list = self;
+        for _ in 0..index {
+            list = &list.first().filter(|_| list.is_sole())?.rest;
+        }
+        Some(list.first().filter(|_| list.is_sole())?.take())
+    }
+
     /// Empties the cells that only this one leads to, and hands each over. Rotating the parts into the rest needs
     /// neither stack nor heap.
     #[inline(always)]

@@ -31,12 +31,8 @@ impl<'a> Checker<'_, 'a> {
         let uses_before = self.uses(subject.code);
         let (header, family) = self.family(scheme, instance)?;
         let checked = self.branches(scheme, &header, subject.code, family)?;
-        let recurs = checked
-            .branches
-            .iter()
-            .flat_map(|branch| branch.actions)
-            .any(|it| matches!(it, Action::Repeat | Action::Move));
-        let consumes = recurs && uses_before.is_some() && uses_before == self.uses(subject.code);
+
+        let consumes = uses_before.is_some() && uses_before == self.uses(subject.code);
         Ok((
             self.checked(self.machine.store.scheme(Scheme { consumes, ..checked })),
             self.machine.apply(header.family, &arguments)?,
