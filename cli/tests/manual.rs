@@ -178,7 +178,6 @@ fn check_page(path: &Path) {
 }
 
 #[test]
-#[ignore = "there is no README yet"]
 fn the_readme_shows_what_munu_does() {
     check_page(&root().join("README.md"));
 }
