@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
 """Edits a long file through `munu lsp`, and prints Markdown tables of the latency and of the server's memory.
 
-An edit's latency runs from sending it to receiving the diagnostics of that version. It needs Linux.
+An edit's latency runs from sending it to receiving the diagnostics of that version. Edits follow each other with no
+pause. It needs Linux.
 """
 
 import argparse

@@ -1,8 +1,8 @@
-//! A thread that runs each job in a session of its own, which keeps memory flat over any number of edits.
+//! Threads that run each job in a session of its own, which keeps memory flat over any number of edits.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::mpsc::{Sender, channel};
+use std::sync::mpsc::{Receiver, Sender, channel};
+use std::sync::{Arc, Mutex};
 
 use munu_surface::raw::Watcher;
 use munu_surface::{Arena, Session, Source};
@@ -10,6 +10,9 @@ use munu_surface::{Arena, Session, Source};
 use super::document::Documents;
 use crate::interruption::{surviving, watcher};
 use crate::options::Checking;
+
+/// One can take a job while the other prepares its next session.
+const THREADS: usize = 2;
 
 /// A session in which the open documents stand in for their files.
 pub struct Bench<'s, 'a> {
@@ -49,33 +52,43 @@ pub struct Worker<T> {
     max_steps: u64,
 }
 
+/// Prepares a session, waits for a job and runs it. None if no more will come.
+fn run_next<T>(
+    checking: &Checking,
+    queue: &Mutex<Receiver<Job<T>>>,
+    done: impl Fn(Ticket, Result<T, String>),
+) -> Option<()> {
+    let arena = Arena::default();
+    let mut session = Session::new(&arena, checking.options());
+    // The standard library never changes, so it can be checked before the job is known.
+    session.limit_steps(u64::MAX);
+    let prepared = surviving(|| session.check(&Source::new("", "import Std")));
+    let job = queue.lock().ok()?.iter().find(|job| !job.ticket.0.load(Relaxed))?;
+    let watcher = watcher(&job.ticket.0, checking.memory());
+    session.watch(watcher.clone());
+    session.limit_steps(job.steps);
+    job.documents.values().for_each(|document| session.overlay(document.source.clone()));
+    let bench = Bench { session: &mut session, documents: &job.documents, watcher };
+    done(job.ticket, prepared.and_then(|_| surviving(|| (job.work)(bench))));
+    Some(())
+}
+
 impl<T: 'static> Worker<T> {
     /// `done` gets each job's result, or the message of its panic. A cancelled job may or may not get there.
-    pub fn start(checking: &Checking, done: impl Fn(Ticket, Result<T, String>) + Send + 'static) -> Worker<T> {
-        let ((jobs, queue), options, memory) = (channel::<Job<T>>(), checking.options(), checking.memory());
-        std::thread::spawn(move || {
-            loop {
-                let arena = Arena::default();
-                let mut session = Session::new(&arena, options.clone());
-                // The standard library never changes, so it is checked while there is nothing else to do.
-                session.limit_steps(u64::MAX);
-                let prepared = surviving(|| session.check(&Source::new("", "import Std")));
-                let Some(job) = queue.iter().find(|job| !job.ticket.0.load(Relaxed)) else { return };
-                let watcher = watcher(&job.ticket.0, memory);
-                session.watch(watcher.clone());
-                session.limit_steps(job.steps);
-                job.documents.values().for_each(|document| session.overlay(document.source.clone()));
-                let bench = Bench { session: &mut session, documents: &job.documents, watcher };
-                done(job.ticket, prepared.and_then(|_| surviving(|| (job.work)(bench))));
-            }
-        });
+    pub fn start(checking: &Checking, done: impl Fn(Ticket, Result<T, String>) + Clone + Send + 'static) -> Worker<T> {
+        let (jobs, queue) = channel();
+        let queue = Arc::new(Mutex::new(queue));
+        for _ in 0..THREADS {
+            let (checking, queue, done) = (checking.clone(), queue.clone(), done.clone());
+            std::thread::spawn(move || while run_next(&checking, &queue, &done).is_some() {});
+        }
         Worker { jobs, max_steps: checking.max_steps }
     }
 
     /// Each declaration may take so many steps, or what `--max-steps` allows if that is less.
     pub fn submit(&self, documents: &Documents, steps: u64, work: Work<T>) -> Ticket {
         let (ticket, steps) = (Ticket::default(), steps.min(self.max_steps));
-        // The thread ends only when this sender is dropped.
+        // The threads end only when this sender is dropped.
         let _ = self.jobs.send(Job { ticket: ticket.clone(), documents: documents.clone(), steps, work });
         ticket
     }
@@ -90,9 +103,11 @@ mod tests {
         let checking = Checking { paper: false, paths: Vec::new(), max_steps: 1000, max_memory: 8192 };
         let (sender, results) = channel();
         let worker = Worker::start(&checking, move |_, result| sender.send(result).unwrap());
-        worker.submit(&Documents::new(), 1000, Box::new(|_| panic!("on purpose")));
+        for _ in 0..THREADS {
+            worker.submit(&Documents::new(), 1000, Box::new(|_| panic!("on purpose")));
+            assert_eq!(results.recv().unwrap().unwrap_err(), "munu has a bug, so there is no verdict: on purpose");
+        }
         worker.submit(&Documents::new(), 1000, Box::new(|bench| bench.session.infer("Type").unwrap()));
-        assert_eq!(results.recv().unwrap().unwrap_err(), "munu has a bug, so there is no verdict: on purpose");
         assert_eq!(results.recv().unwrap().unwrap(), "Type 1");
     }
 }
