@@ -290,3 +290,52 @@ fn a_long_value_is_dropped_without_recursion() {
         assert_eq!(std::iter::successors(Some(kept), smaller).count(), 100_000);
     });
 }
+
+/// What the recursor in `let k := tree in scheme` lets go of: its subject, and each recursive result of its last branch.
+fn released<'a>(kernel: &mut Kernel<'a>, scheme: &'a Term<'a>) -> (bool, Vec<bool>) {
+    let term = kernel.machine.store.term(Term::Let("k", kernel.reader.term("tree"), scheme));
+    let Ok(Term::Let(_, _, Term::Scheme(scheme) | Term::Apply(_, [_, Term::Scheme(scheme)]))) =
+        kernel.machine.admit(term)
+    else {
+        panic!("a scheme")
+    };
+    let actions = scheme.branches[1].actions.iter().filter(|action| !matches!(action, Action::Identity));
+    (scheme.consumes, actions.map(|action| matches!(action, Action::Discard)).collect())
+}
+
+#[test]
+fn a_recursor_lets_go_of_just_what_it_does_not_use() {
+    full(|kernel| {
+        kernel.declare(
+            "data Tree where | leaf : Tree | fork : Nat -> Tree -> Tree -> Tree
+axiom tree : Tree
+axiom size : Tree -> Nat
+axiom rose : mu X with | c : List X -> X end",
+        );
+        let nested = "rec rose return Nat with | c _ => 0 end";
+        for (scheme, leaf, fork, subject, results) in [
+            ("rec k return Nat", "0", "x y z => y", true, [false, true]),
+            ("rec k return Nat", "0", "x y z => add x z", true, [true, false]),
+            ("rec k return Nat", "size k", "x y z => y", false, [false, true]),
+            ("rec k return Nat", nested, "x y z => y", false, [false, true]),
+            ("rec k return Nat", "0", &format!("x y z => add y ({nested})"), false, [false, false]),
+            ("ind k return (fun _ => Nat)", "0", "x l r y z => add (size l) z", true, [true, false]),
+            ("ind k return (fun _ => Nat)", "0", "x l r y z => add x y", true, [false, true]),
+        ] {
+            let text = format!("let k := tree in {scheme} with | leaf => {leaf} | fork {fork} end");
+            let Term::Let(_, _, scheme) = kernel.reader.term(&text) else { panic!("a let") };
+            assert_eq!(released(kernel, scheme), (subject, results.into()), "{text}");
+        }
+        // The checker recalls the second use of a shared term, and so does not meet the variable in it.
+        let (store, shared) = (kernel.machine.store, kernel.reader.term("size #0"));
+        let &Term::Scheme(&scheme) = kernel.reader.term("rec #0 return Nat with | leaf => 0 | fork x y z => y end")
+        else {
+            panic!("a scheme")
+        };
+        let leaf = Branch { body: Abstraction { names: &[], body: shared }, ..scheme.branches[0] };
+        let scheme =
+            store.scheme(Scheme { branches: store.branches.alloc_extend([leaf, scheme.branches[1]]), ..scheme });
+        let sum = store.apply(kernel.reader.term("add"), &[shared, scheme]);
+        assert_eq!(released(kernel, sum), (false, vec![false, true]));
+    });
+}
