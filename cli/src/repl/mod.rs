@@ -5,6 +5,7 @@ mod prompt;
 mod scope;
 mod steps;
 
+use std::io::ErrorKind;
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::Arc;
@@ -56,6 +57,10 @@ pub fn run(Arguments { file, checking }: &Arguments) -> ExitCode {
             Ok(None) => break,
             Err(error) => {
                 scope.console.input_output("read", "<stdin>", &error);
+                // Bytes that are not UTF-8 spoil only their entry.
+                if error.kind() == ErrorKind::InvalidData {
+                    continue;
+                }
                 return scope.console.finish();
             }
         };

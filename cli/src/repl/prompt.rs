@@ -82,6 +82,7 @@ impl Prompt {
                 }
                 Err(ReadlineError::Eof) if entry.is_empty() => return Ok(None),
                 Err(ReadlineError::Eof) => break,
+                Err(ReadlineError::Io(error)) => return Err(error),
                 Err(error) => return Err(io::Error::other(error)),
             };
             if line.trim().is_empty() {

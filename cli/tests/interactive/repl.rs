@@ -16,9 +16,9 @@ fn start() -> (TempDir, Child) {
 }
 
 /// The exit status, standard output after the greeting, and the titles of the errors.
-fn run(script: &str) -> (i32, String, Vec<String>) {
+fn run(script: impl AsRef<[u8]>) -> (i32, String, Vec<String>) {
     let (_folder, mut child) = start();
-    child.stdin.take().unwrap().write_all(script.as_bytes()).unwrap();
+    child.stdin.take().unwrap().write_all(script.as_ref()).unwrap();
     let output = child.wait_with_output().unwrap();
     let [printed, errors] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
     let titles = errors.lines().filter(|line| line.starts_with("error")).map(str::to_owned).collect();
@@ -43,6 +43,12 @@ fn an_error_or_a_limit_loses_no_definition() {
     let (status, printed, errors) =
         run("def n : Nat := 1\ndef n : Nat := Type\nn\nspin 60 0\ndef n := (\n:core\nn\ndef n : Nat := succ n'\nn");
     assert_eq!((status, printed.as_str(), errors.len()), (2, "1\n1\n1\n", 5), "{errors:?}");
+}
+
+#[test]
+fn bytes_that_are_not_text_spoil_only_their_entry() {
+    let (status, printed, errors) = run(b"def n : Nat := 1\n\xff\nn");
+    assert!((status, printed.as_str()) == (2, "1\n") && errors[0].contains("UTF-8"), "{printed} {errors:?}");
 }
 
 #[test]
