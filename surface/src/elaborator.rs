@@ -5,7 +5,7 @@ use std::sync::Arc;
 use hashbrown::{HashMap, HashSet};
 use munu_kernel::raw::{Identity, Level, List, Machine, Store, Term, Value, evaluate};
 
-use crate::clauses::Recursion;
+use crate::clauses::{Reach, Recursion};
 use crate::context::{Context, Element, Local, Named, Role};
 use crate::diagnostic::Problem;
 use crate::elaborate::{Focus, OwnType, Sight};
@@ -38,7 +38,7 @@ pub struct Work<'a> {
     pub errors: Vec<Problem>,
     pub holes: Vec<UnknownNumber>,
     /// Each clause met, and whether some case reached it.
-    pub clauses: HashMap<Span, bool>,
+    pub clauses: HashMap<Span, Reach<'a>>,
     /// Text that would add missing clauses, with the place for it.
     pub insertions: Vec<(Span, u32, Vec<String>)>,
     /// Whether it uses a definition that failed, so that conversion cannot be relied on.

@@ -26,6 +26,13 @@ pub fn refuse<T>(code: Code, span: Span, message: impl Into<String>) -> Outcome<
     Err(problem(code, span, message).into())
 }
 
+impl Failure {
+    /// Whether it is a problem with just this piece of text.
+    pub fn is_at(&self, span: Span) -> bool {
+        matches!(self, Failure::Problem(problem) if problem.span == span)
+    }
+}
+
 impl From<Problem> for Failure {
     fn from(problem: Problem) -> Self {
         Failure::Problem(Box::new(problem))

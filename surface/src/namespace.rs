@@ -85,8 +85,13 @@ impl<'a> Namespace<'a> {
     }
 
     pub fn add_item(&mut self, item: Item<'a>, labels: impl IntoIterator<Item = &'a str>) -> ItemNumber {
+        self.names.entry(item.name.text).or_default().push(ItemNumber(self.items.len()));
+        self.add_labels(item, labels)
+    }
+
+    /// Adds an item that only its labels lead to, since its name is taken.
+    pub fn add_labels(&mut self, item: Item<'a>, labels: impl IntoIterator<Item = &'a str>) -> ItemNumber {
         let number = ItemNumber(self.items.len());
-        self.names.entry(item.name.text).or_default().push(number);
         for label in labels {
             self.labels.entry(label).or_default().push(number);
         }
@@ -144,6 +149,25 @@ impl<'a> Namespace<'a> {
         kept
     }
 
+    /// The types whose constructor of this name hides an imported definition, as their module imports its.
+    pub fn hiding(&self, viewer: ModuleNumber, name: &str) -> Candidates {
+        if !(self.labels.contains_key(name) && self.names.contains_key(name)) {
+            return Candidates::new();
+        }
+        let (hidden, mut owners) = (self.lookup(viewer, name), self.owners(viewer, Polarity::Inductive, &[name]));
+        owners.retain(|owner| {
+            let own = self.item(*owner).module;
+            let is_imported = |module| module != own && self.sees(own, module);
+            !hidden.is_empty() && hidden.iter().all(|item| is_imported(self.item(*item).module))
+        });
+        owners
+    }
+
+    /// The visible items of this name, hidden or not.
+    pub fn namesakes(&self, viewer: ModuleNumber, name: &str) -> impl Iterator<Item = ItemNumber> {
+        self.names.get(name).into_iter().flatten().copied().filter(move |it| self.sees(viewer, self.item(*it).module))
+    }
+
     /// The modules that a qualifier such as `Base` or `lib.Base` may stand for.
     pub fn modules_named(&self, viewer: ModuleNumber, qualifier: &str) -> Vec<ModuleNumber> {
         let fits = |name: &str| name.strip_suffix(qualifier).is_some_and(|rest| rest.is_empty() || rest.ends_with('.'));
@@ -165,8 +189,8 @@ impl<'a> Namespace<'a> {
         self.labels.get(label).is_some_and(|owners| owners.contains(&owner))
     }
 
-    /// The declared types that have all these labels. Types give way if their name is hidden, if `def` and not
-    /// `data` declared them, or if they come from `Std` and others do not.
+    /// The declared types that have all these labels. Types give way if they failed, if their name is hidden, if
+    /// `def` and not `data` declared them, or if they come from `Std` and others do not.
     pub fn owners(&self, viewer: ModuleNumber, polarity: Polarity, labels: &[&str]) -> Candidates {
         let Some((first, others)) = labels.split_first() else { return Candidates::new() };
         let mut found: Candidates = self.labels.get(first).cloned().unwrap_or_default();
@@ -177,6 +201,7 @@ impl<'a> Namespace<'a> {
                 && others.iter().all(|label| self.has_label(*owner, label))
         });
         let standard = |item: &Item| self.module(item.module).standard;
+        self.prefer(&mut found, |_, item| !item.tainted);
         self.prefer(&mut found, |owner, item| self.lookup(viewer, item.name.text).contains(&owner));
         self.prefer(&mut found, |_, item| item.fixpoint.is_none_or(|fixpoint| fixpoint.by_keyword));
         self.prefer(&mut found, |_, item| !standard(item));

@@ -81,7 +81,7 @@ pub(crate) fn heading(declaration: &Declaration) -> Option<Heading> {
         DeclarationKind::Definition { name, opaque: true, .. } | DeclarationKind::Axiom { name, .. } => {
             whole(name, HeadingKind::Opaque)
         }
-        DeclarationKind::Definition { name, .. } | DeclarationKind::Broken(Some(name)) => {
+        DeclarationKind::Definition { name, .. } | DeclarationKind::Broken(Some(name), _) => {
             whole(name, HeadingKind::Definition)
         }
         DeclarationKind::Operator { operator, .. } => whole(operator, HeadingKind::Operator),
@@ -148,7 +148,7 @@ pub fn typed(text: &str) -> Typed {
     };
     let documents = text.lines().last().is_some_and(|line| line.trim_start().starts_with("---"));
     match (problems.last(), declarations.last().map(|last| last.kind)) {
-        (Some(problem), None | Some(DeclarationKind::Broken(_))) if is_early_end(problem) => Typed::Unfinished,
+        (Some(problem), None | Some(DeclarationKind::Broken(..))) if is_early_end(problem) => Typed::Unfinished,
         _ if documents => Typed::Unfinished,
         (_, Some(DeclarationKind::Type { .. } | DeclarationKind::Definition { body: Body::Clauses(_), .. })) => {
             Typed::Extensible

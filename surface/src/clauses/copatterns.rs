@@ -6,8 +6,9 @@ use super::plan::Plan;
 use super::rows::assign;
 use super::site::{Root, Step};
 use super::tree::Tree;
-use crate::context::Element;
+use crate::context::{Context, Element};
 use crate::diagnostic::Code;
+use crate::elaborate::Sight;
 use crate::elaborator::{Elaborator, Typed};
 use crate::failure::{Outcome, refuse};
 use crate::print::Fidelity;
@@ -44,7 +45,10 @@ impl<'a> Elaborator<'a> {
         let instance =
             self.instance(&tree.goal)?.filter(|instance| instance.signature.polarity == Polarity::Coinductive);
         let Some(instance) = instance else {
-            let span = tree.rows.first().map_or(tree.span, |row| row.clause.span);
+            let span = match tree.rows.first().and_then(|row| row.rest.last()) {
+                Some(Copattern::Observation(label, _)) => label.span,
+                _ => tree.span,
+            };
             let shown = self.show(&tree.context, &tree.goal);
             return refuse(
                 Code::TypeMismatch,
@@ -80,11 +84,10 @@ impl<'a> Elaborator<'a> {
     pub fn check_observations(&mut self, tree: &Tree<'a>, instance: &Instance<'a>, shown: &Value<'a>) -> Outcome<()> {
         for row in &tree.rows {
             match row.rest.last() {
-                Some(Copattern::Observation(label, _))
-                    if self.machine.entry(instance.signature, label.text).is_none() =>
-                {
-                    return self.no_such_label(&tree.context, shown, *label, "destructor");
-                }
+                Some(Copattern::Observation(label, _)) => match self.machine.entry(instance.signature, label.text) {
+                    Some(_) => self.notice(&tree.context, *label, Some(shown), Sight::Label),
+                    None => return self.no_such_label(&tree.context, shown, *label, "destructor"),
+                },
                 Some(Copattern::Argument(pattern)) => {
                     let shown = self.show(&tree.context, shown);
                     return refuse(
@@ -93,7 +96,7 @@ impl<'a> Elaborator<'a> {
                         format!("too many patterns: `{shown}` is not a function type"),
                     );
                 }
-                _ => {}
+                None => {}
             }
         }
         Ok(())
@@ -149,7 +152,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// The plan for recursive calls, if its root can still be placed here.
-    pub fn plan_at(&self, context: &crate::context::Context<'a>) -> Option<Plan> {
+    pub fn plan_at(&self, context: &Context<'a>) -> Option<Plan> {
         self.work
             .recursion
             .as_ref()

@@ -12,7 +12,7 @@
 use std::rc::Rc;
 
 use munu_kernel::raw::{Abstraction, Entry, Form, Halt, Header, Index, Instance, Kind, Label, Level, Polarity, Scheme};
-use munu_kernel::raw::{Signature, TT, Term, Value, Values, evaluate};
+use munu_kernel::raw::{Binder, Parameter, Signature, TT, Term, Value, Values, evaluate};
 
 use super::copatterns::elements;
 use super::guard::MORE;
@@ -68,13 +68,7 @@ impl<'a> Elaborator<'a> {
         self.bind_indices(&mut indexed, &instance, false)?;
         let mut context = outer.clone();
         for local in indexed.locals_from(outer.size()) {
-            self.parameter(
-                &mut context,
-                munu_kernel::raw::Binder::explicit(local.name),
-                local.has_type,
-                &mut indices,
-                &mut level,
-            )?;
+            self.parameter(&mut context, Binder::explicit(local.name), local.has_type, &mut indices, &mut level)?;
         }
         for local in &changing {
             level = self.level_of(outer, &local.has_type)?.max(level);
@@ -224,7 +218,7 @@ impl<'a> Elaborator<'a> {
         state_context: &Context<'a>,
         header: &Header<'a>,
         guard: &Guard<'a>,
-        indices: &'a [munu_kernel::raw::Parameter<'a>],
+        indices: &'a [Parameter<'a>],
     ) -> Outcome<(&'a Term<'a>, &'a Term<'a>)> {
         let mut context = outer.clone();
         context.scope.bind();

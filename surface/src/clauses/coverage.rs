@@ -1,14 +1,15 @@
 //! Cases that no clause covers: either they are impossible, or they are reported.
 
-use munu_kernel::raw::{Form, Polarity, Term, Value};
+use munu_kernel::raw::{Form, Polarity, Term, Value, deeper};
 
-use super::rows::Column;
+use super::rows::{Column, Row, View, assign};
 use super::site::Step;
 use super::tree::Tree;
 use crate::context::Context;
-use crate::diagnostic::Code;
+use crate::diagnostic::{Code, Problem};
+use crate::elaborate::{Position, labels_of, nearest};
 use crate::elaborator::Elaborator;
-use crate::failure::{Failure, Outcome, counted, problem};
+use crate::failure::{Failure, Outcome, counted, problem, refuse};
 use crate::infer::Purpose;
 use crate::syntax::{Name, Pattern, PatternKind, Span, layout_pattern};
 
@@ -17,6 +18,18 @@ const SEARCH_DEPTH: usize = 3;
 const MOST_LISTED: usize = 20;
 /// Past so many missing cases, the rest of the tree is not explored.
 const MOST_MISSING: usize = 1000;
+
+/// Whether some case has led to a clause.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Reach<'a> {
+    Reached,
+    Unreached,
+    /// Not so far, as an earlier clause has a variable that looks like a constructor.
+    Misspelt {
+        variable: &'a str,
+        constructor: &'a str,
+    },
+}
 
 impl<'a> Elaborator<'a> {
     /// Grows a tree and reports what it lacks. `end` is the place where more clauses would go.
@@ -38,21 +51,73 @@ impl<'a> Elaborator<'a> {
         term
     }
 
+    /// Looks at the rows that the first one cuts off. Their constructors must still exist, and a variable that
+    /// stands against a constructor may be a misspelt one.
+    pub fn inspect_shadowed(&mut self, tree: &Tree<'a>, first: &Row<'a>) -> Outcome<()> {
+        for row in &tree.rows {
+            if self.work.clauses.get(&row.clause.span) == Some(&Reach::Reached) {
+                continue;
+            }
+            for (pattern, column) in &row.constraints {
+                let has_type = &tree.columns[*column].element.has_type;
+                let Some(instance) = self.instance(has_type)? else { continue };
+                match self.view(pattern, &tree.columns[*column])? {
+                    View::Undecided(label) => return self.no_such_label(&tree.context, has_type, label, "constructor"),
+                    View::Constructor(entry, fields) => drop(assign(entry, &fields, 0, pattern.span)?),
+                    View::Anything | View::Variable(_) => continue,
+                }
+                let against = first.constraints.iter().find(|(_, other)| other == column);
+                if let Some((Pattern { kind: PatternKind::Name(name, []), .. }, _)) = against
+                    && let Some(near) = nearest(name.text, labels_of(&instance).into_iter())
+                {
+                    self.work
+                        .clauses
+                        .insert(row.clause.span, Reach::Misspelt { variable: name.text, constructor: near });
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// A warning for each clause that no case reached.
+    pub fn unreached_clauses(&self) -> impl Iterator<Item = Problem> {
+        self.work.clauses.iter().filter(|(_, reach)| **reach != Reach::Reached).map(|(span, reach)| {
+            let mut message =
+                "this clause is never reached: earlier clauses cover it, or its case is impossible".to_owned();
+            if let Reach::Misspelt { variable, constructor } = reach {
+                message += &format!("\nhint: `{variable}` is a variable above; did you mean `{constructor}`?");
+            }
+            problem(Code::Unreachable, *span, message)
+        })
+    }
+
     /// With no row left, the case must be impossible: some variable matched so far can have no value.
     pub fn refute(&mut self, tree: Tree<'a>) -> Outcome<&'a Term<'a>> {
-        let arguments = tree.context.site.arguments().filter(|_| tree.position == crate::elaborate::Position::Tail);
+        let arguments = tree.context.site.arguments().filter(|_| tree.position == Position::Tail);
         let values: Vec<_> =
             tree.columns.iter().map(|column| &column.element.value).chain(arguments).cloned().collect();
         if let Some(term) = self.find_empty(&tree.context, &values, &tree.goal, tree.span, SEARCH_DEPTH)? {
             return Ok(term);
         }
+        // With no clause at all, the constructors say more than `_` does.
+        if let [Column { element, case: None }] = &tree.columns[..]
+            && let [Step::Argument(..)] = tree.steps[..]
+        {
+            if self.blocker(&element.has_type)?.is_some() {
+                return refuse(Code::Unsolved, tree.span, "cannot infer the type of the subject\nhint: annotate it");
+            }
+            if self.instance(&element.has_type)?.is_some_and(|it| it.signature.polarity == Polarity::Inductive) {
+                let span = tree.span;
+                return self.split_column(tree, 0, span);
+            }
+        }
         let steps = tree.steps.iter().filter_map(|step| match step {
             Step::Argument(_, true) => None,
-            Step::Argument(column, false) => Some(layout_pattern(&self.missing_pattern(&tree.columns, *column), false)),
+            Step::Argument(column, false) => Some(layout_pattern(&self.missing_pattern(&tree, *column), false)),
             Step::Observe(label, columns) => {
                 let patterns = columns
                     .iter()
-                    .map(|column| format!(" {}", layout_pattern(&self.missing_pattern(&tree.columns, *column), true)));
+                    .map(|column| format!(" {}", layout_pattern(&self.missing_pattern(&tree, *column), true)));
                 Some(format!(".{}{}", label.name, patterns.collect::<String>()))
             }
         });
@@ -81,8 +146,11 @@ impl<'a> Elaborator<'a> {
         levels.dedup();
         for local in levels.into_iter().filter_map(|level| context.local(level)).filter(|_| depth > 0) {
             let Some(signature) = self.instance(&local.has_type)?.map(|instance| instance.signature) else { continue };
+            let is_inhabited =
+                signature.indices.is_empty() && signature.entries.iter().any(|it| it.parameters.is_empty());
             if signature.polarity == Polarity::Coinductive
-                || signature.indices.is_empty() && signature.entries.len() > 1
+                || is_inhabited
+                || signature.indices.is_empty() && signature.recursive && signature.entries.len() > 1
             {
                 continue;
             }
@@ -99,12 +167,21 @@ impl<'a> Elaborator<'a> {
         Ok(None)
     }
 
-    fn missing_pattern(&self, columns: &[Column<'a>], column: usize) -> Pattern<'a> {
+    fn missing_pattern(&self, tree: &Tree<'a>, column: usize) -> Pattern<'a> {
         let span = Span::default();
-        let Some((entry, first)) = columns[column].case else { return Pattern { kind: PatternKind::Wildcard, span } };
+        let Some((entry, first)) = tree.columns[column].case else {
+            return Pattern { kind: PatternKind::Wildcard, span };
+        };
         let explicit = entry.parameters.iter().zip(first..).filter(|(parameter, _)| !parameter.binder.implicit);
-        let fields: Vec<_> =
-            explicit.map(|(_, field)| munu_kernel::raw::deeper(|| self.missing_pattern(columns, field))).collect();
+        let fields: Vec<_> = explicit.map(|(_, field)| deeper(|| self.missing_pattern(tree, field))).collect();
+        let number = match (entry.label.name, &fields[..]) {
+            ("zero", []) if tree.has_numerals => Some(0),
+            ("succ", [Pattern { kind: PatternKind::Number(smaller), .. }]) => Some(smaller + 1),
+            _ => None,
+        };
+        if let Some(number) = number {
+            return Pattern { kind: PatternKind::Number(number), span };
+        }
         Pattern {
             kind: PatternKind::Name(Name { text: entry.label.name, span }, self.syntax.patterns.alloc_extend(fields)),
             span,

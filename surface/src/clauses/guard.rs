@@ -1,14 +1,15 @@
 //! Bodies under a copattern. Their goal has `mu Y with | done : N i -> Y | more : State i -> Y end` wherever the
 //! user expects `N i`. A corecursive call in such a place restarts the clauses; anything else is `done`.
 
-use munu_kernel::raw::{Binder, Form, Halt, Index, Kind, Label, Lambda, Level, List, Polarity, Term, Value};
-use munu_kernel::raw::{evaluate, marker, spine};
+use munu_kernel::raw::{Binder, Form, Halt, Index, Kind, Label, Lambda, Level, List, Polarity, Scheme, Term, Value};
+use munu_kernel::raw::{deeper, evaluate, marker, spine};
 
 use super::site::Guard;
 use crate::context::Context;
 use crate::elaborate::{Cursor, Head, is_application};
 use crate::elaborator::{Elaborator, Typed};
 use crate::failure::Outcome;
+use crate::print::Fidelity;
 use crate::syntax::{Expression, ExpressionKind, Span};
 
 const DONE: Label = Label::new("done", 0);
@@ -50,7 +51,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// The state variable of the innermost corecursor that has a guarded place in the goal.
-    fn innermost_guard(&mut self, context: &Context<'a>, goal: &Value<'a>) -> Outcome<Option<Level>> {
+    pub fn innermost_guard(&mut self, context: &Context<'a>, goal: &Value<'a>) -> Outcome<Option<Level>> {
         if context.site.guards.is_empty() {
             return Ok(None);
         }
@@ -72,6 +73,11 @@ impl<'a> Elaborator<'a> {
             ExpressionKind::Let { .. } | ExpressionKind::Match(..) => return Ok(None),
             ExpressionKind::Function(..) | ExpressionKind::Pair(..) | ExpressionKind::List(_) if place.is_none() => {
                 return Ok(None);
+            }
+            ExpressionKind::Annotated(inner, annotation) => {
+                let (written, plain) = (self.type_value(context, annotation)?.1, self.unguarded(context, goal)?);
+                self.subsume(context, expression.span, &written, &plain)?;
+                return self.check(context, inner, goal).map(Some);
             }
             _ if arrow.as_ref().is_some_and(|arrow| arrow.parameter.binder.implicit) => return Ok(None),
             _ if is_application(expression) => match (self.spine(context, expression)?, &place) {
@@ -127,7 +133,7 @@ impl<'a> Elaborator<'a> {
         let Some(carrier) = self.innermost_guard(context, goal)? else { return Ok(goal.clone()) };
         let plain = self.without(context, goal, carrier, None)?;
         self.machine.tick()?;
-        munu_kernel::raw::deeper(|| self.unguarded(context, &plain))
+        deeper(|| self.unguarded(context, &plain))
     }
 
     /// Turns a term of the type that the user sees into one of the goal.
@@ -140,7 +146,7 @@ impl<'a> Elaborator<'a> {
     ) -> Outcome<&'a Term<'a>> {
         let Some(carrier) = self.innermost_guard(context, goal)? else { return Ok(term) };
         let plain = self.without(context, goal, carrier, None)?;
-        let term = munu_kernel::raw::deeper(|| self.coerce_all(context, term, &plain, span))?;
+        let term = deeper(|| self.coerce_all(context, term, &plain, span))?;
         self.coerce(context, Typed { term, has_type: plain }, goal, carrier, span)
     }
 
@@ -165,6 +171,14 @@ impl<'a> Elaborator<'a> {
         let (subject, function) = (scope.bind(), evaluate(&TO_DONE, &List::default()));
         let mapped =
             self.machine.map(Kind::Corec, &scope, &function, [pattern, plain.has_type.clone(), target], &subject)?;
+        let mapped = match mapped {
+            Term::Scheme(scheme) => {
+                let hint = self.new_template(scope.size, Fidelity::Likely);
+                self.add_call(hint, context, context.size(), Vec::new(), Vec::new())?;
+                self.store.scheme(Scheme { hint, ..**scheme })
+            }
+            other => other,
+        };
         Ok(self.store.term(Term::Let("x", self.inferable(context, &plain, span), mapped)))
     }
 }

@@ -1,6 +1,6 @@
 //! Deciding how a case split treats the indices of its subject, and which variables it must generalise.
 
-use munu_kernel::raw::{Form, Instance, Level, Occurrence, Value, Values, telescope};
+use munu_kernel::raw::{Form, Halt, Index, Instance, Level, Occurrence, Term, Value, Values, deeper, telescope};
 
 use crate::context::{Context, Local, Role};
 use crate::elaborator::Elaborator;
@@ -160,9 +160,11 @@ impl<'a> Elaborator<'a> {
                         && let Some(instance) = self.instance(has_type)? =>
                 {
                     let (fields, entries): (Values, _) = (forced.parts.iter().collect(), instance.signature.entries);
-                    let entry = entries.get(label.position as usize).ok_or(munu_kernel::raw::Halt::Malformed)?;
+                    let entry = entries.get(label.position as usize).ok_or(Halt::Malformed)?;
                     let types = instance.open(entry, &instance.family, &fields).parameters;
-                    Leaf::Constructor(label.position, self.leaves(&fields, &types, depth + 1)?)
+                    let mut leaves = self.leaves(&fields, &types, depth + 1)?;
+                    entry.indices.iter().for_each(|index| ignore_forced(index, &mut leaves));
+                    Leaf::Constructor(label.position, leaves)
                 }
                 Form::Variable(_) => Leaf::Rigid(forced, has_type.clone()),
                 _ => Leaf::Rigid(value.clone(), has_type.clone()),
@@ -208,5 +210,17 @@ impl<'a> Elaborator<'a> {
         let generalised = inversion.early.iter().chain(&inversion.dependents).map(|local| &local.has_type);
         let mut types = generalised.chain(equated).chain([&inversion.goal]);
         types.try_fold(0, |level, has_type| Ok(self.level_of(&inversion.outer, has_type)?.max(level)))
+    }
+}
+
+/// A field that stands under constructors in its constructor's index is fixed by the type, which both sides share.
+/// Comparing it again would need axiom K.
+fn ignore_forced(index: &Term, fields: &mut [Leaf]) {
+    match index {
+        Term::Variable(Index(index)) => {
+            fields.iter_mut().rev().nth(*index as usize).into_iter().for_each(|field| *field = Leaf::Ignored)
+        }
+        Term::Construct(_, parts) => parts.iter().for_each(|part| deeper(|| ignore_forced(part, fields))),
+        _ => {}
     }
 }

@@ -7,6 +7,7 @@
 mod copatterns;
 mod corecursion;
 mod coverage;
+mod descent;
 mod guard;
 mod inversion;
 mod plan;
@@ -15,9 +16,12 @@ mod refinement;
 mod rows;
 mod site;
 mod split;
+mod subjects;
 mod table;
 mod tree;
 
+pub use coverage::Reach;
 pub use inversion::Leaf;
 pub use plan::Recursion;
 pub use site::{Site, Step};
+pub use table::RESULT;

@@ -5,16 +5,16 @@
 
 use std::collections::VecDeque;
 
-use munu_kernel::raw::{Form, Halt, Instance, Polarity, Term, Value};
+use munu_kernel::raw::{Halt, Instance, Term, Value};
 
 use super::corecursion::States;
 use super::site::Step;
 use crate::context::Context;
 use crate::diagnostic::{Code, Problem};
 use crate::elaborate::Position;
-use crate::elaborator::{Elaborator, display_name};
+use crate::elaborator::Elaborator;
 use crate::failure::{Failure, Outcome, problem};
-use crate::infer::{Purpose, UnknownNumber, subject_of};
+use crate::infer::{Purpose, UnknownNumber};
 use crate::syntax::{Body, Copattern, Name, Span};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -134,11 +134,11 @@ impl<'a> Elaborator<'a> {
         Err(refusal.into())
     }
 
-    fn recursion(&mut self) -> Outcome<&mut Recursion<'a>> {
+    pub(super) fn recursion(&mut self) -> Outcome<&mut Recursion<'a>> {
         Ok(self.work.recursion.as_mut().ok_or(Halt::Malformed)?)
     }
 
-    fn calls(&self) -> &[Call<'a>] {
+    pub(super) fn calls(&self) -> &[Call<'a>] {
         self.work.recursion.as_ref().map_or(&[], |recursion| &recursion.calls)
     }
 
@@ -235,105 +235,5 @@ impl<'a> Elaborator<'a> {
             Err(Failure::Halt(Halt::Malformed)) => Ok(false),
             outcome => outcome,
         }
-    }
-
-    /// The positions at which a call's argument is a proper part of what the clause matched, or an observation of one.
-    fn shrinking(&mut self, call: &Call<'a>) -> Outcome<Vec<usize>> {
-        let mut positions = Vec::new();
-        for (position, ((_, argument), current)) in call.arguments.iter().zip(call.context.site.arguments()).enumerate()
-        {
-            let observed = |value: &Value<'a>| subject_of(value).filter(|_| matches!(value.form, Form::Observed(_)));
-            let candidates: Vec<_> = std::iter::successors(Some(self.force(argument.clone())?), observed).collect();
-            let mut pending = vec![current.clone()];
-            while !positions.contains(&position)
-                && let Some(whole) = pending.pop()
-            {
-                let whole = self.force(whole)?;
-                for part in whole.parts.iter().filter(|_| matches!(whole.form, Form::Constructed(_))) {
-                    for candidate in &candidates {
-                        if matches!(self.same(call.context.size(), candidate, &part), Ok(true))
-                            && !positions.contains(&position)
-                        {
-                            positions.push(position);
-                        }
-                    }
-                    pending.push(part);
-                }
-            }
-        }
-        Ok(positions)
-    }
-
-    fn shrinking_everywhere(&mut self) -> Outcome<Vec<usize>> {
-        let mut common: Option<Vec<usize>> = None;
-        for call in self.calls().to_vec() {
-            let own = self.shrinking(&call)?;
-            common.get_or_insert_with(|| own.clone()).retain(|position| own.contains(position));
-        }
-        Ok(common.unwrap_or_default())
-    }
-
-    /// Points at a call that no plan could translate, and says why.
-    fn no_translation(&mut self, unguarded: Option<Span>) -> Outcome<Problem> {
-        let (name, calls) = (display_name(self.recursion()?.name), self.calls().to_vec());
-        let (mut common, mut culprit): (Option<Vec<usize>>, _) = (None, None);
-        for call in &calls {
-            let own = self.shrinking(call)?;
-            let remaining = common.get_or_insert_with(|| own.clone());
-            remaining.retain(|position| own.contains(position));
-            if own.is_empty() || remaining.is_empty() && culprit.is_none() {
-                culprit = Some((call, !own.is_empty()));
-                if own.is_empty() {
-                    break;
-                }
-            }
-        }
-        let (call, shrinks_another) =
-            culprit.or(calls.iter().find(|call| !call.translated).map(|call| (call, false))).ok_or(Halt::Malformed)?;
-        if self.builds_codata()? && (unguarded.is_some() || common.is_none_or(|it| it.is_empty()) && !shrinks_another) {
-            let hint = match unguarded {
-                Some(_) => {
-                    "hint: a call may not be observed, matched or passed to a function; put what it needs in an argument, or write `corec` with that state as its seed"
-                }
-                None => "hint: define it by copatterns, as in `| .head => … | .tail => …`, or write `corec`",
-            };
-            let rule = "a corecursive call must stand under a copattern, and from there only under constructors, `fun`, records, `let` bodies and `match` branches";
-            return Ok(problem(
-                Code::Productivity,
-                unguarded.unwrap_or(call.span),
-                format!("this call to `{name}` is not guarded\n  {rule}\n{hint}"),
-            ));
-        }
-        let (reason, hint) = match (shrinks_another, culprit.is_some()) {
-            (true, _) => (
-                "it shrinks another argument than the calls before it",
-                "recursion is on one fixed argument; move the inner recursion to a helper or to `rec`",
-            ),
-            (false, true) => (
-                "no argument is a part of what the patterns matched",
-                "match on an argument and call on one of its parts; for parts under a nested type, as in `map`, `rec` gives the results ready mapped",
-            ),
-            (false, false) => (
-                "the part that it is called on is out of reach of induction",
-                "match on the argument itself, before any other expression, or write `ind`",
-            ),
-        };
-        Ok(problem(
-            Code::Termination,
-            call.span,
-            format!("this call to `{name}` is not structural\n  {reason}\nhint: {hint}"),
-        ))
-    }
-
-    /// Whether the declared result is a recursive coinductive type.
-    fn builds_codata(&mut self) -> Outcome<bool> {
-        let (mut result, mut size) =
-            (self.recursion()?.has_type.clone().ok_or(Halt::Malformed)?, Context::default().size());
-        while let Some(arrow) = self.arrow(&result)? {
-            (result, size) = (arrow.codomain(Value::variable(size)), size.plus(1));
-        }
-        Ok(self
-            .instance(&result)?
-            .is_some_and(|it| it.signature.polarity == Polarity::Coinductive && it.signature.recursive))
     }
 }

@@ -1,5 +1,6 @@
 //! Recursive calls, and the hypotheses that they become.
 
+use std::iter::successors;
 use std::rc::Rc;
 
 use munu_kernel::raw::{Form, Halt, Instance, Level, Polarity, Term, Unknown, Value, Values, marker, spine};
@@ -17,6 +18,9 @@ use crate::elaborator::{Elaborator, Typed};
 use crate::failure::Outcome;
 use crate::infer::{Purpose, Task, subject_of};
 use crate::syntax::{Name, Span};
+
+/// A hypothesis, and the type that it is lifted through.
+type Lifted<'a> = (Value<'a>, Value<'a>);
 
 impl<'a> Elaborator<'a> {
     /// Chooses what to split in order to match on a value. The first split may be the root of recursion. A value
@@ -112,20 +116,33 @@ impl<'a> Elaborator<'a> {
         for (subject, pattern) in fields.iter().cloned().zip(instance.open(entry, &own, fields).parameters) {
             if self.machine.mentions(context.size(), &pattern, &[marker(0)])? {
                 let proof = hypotheses.next().ok_or(Halt::Malformed)?;
-                if let Some(table) = self.work.recursion.as_ref().and_then(|recursion| recursion.table.clone())
-                    && self.is_marker(&pattern)?
-                {
-                    let proof = self.observe(proof.clone(), &BELOW, &[])?;
-                    context.site_mut().evidence.push(Evidence {
-                        subject: subject.clone(),
-                        proof,
-                        shape: Shape::Table(table),
-                    });
-                }
-                context.site_mut().evidence.push(Evidence { subject, proof, shape: Shape::Lifted(pattern) });
+                self.add_hypothesis(context, subject, proof, pattern)?;
             }
         }
         Ok(())
+    }
+
+    /// Notes a hypothesis that is lifted through `pattern`, and the table that it holds, if any.
+    pub fn add_hypothesis(
+        &mut self,
+        context: &mut Context<'a>,
+        subject: Value<'a>,
+        proof: Value<'a>,
+        pattern: Value<'a>,
+    ) -> Outcome<()> {
+        if let Some(table) = self.table().cloned()
+            && self.is_marker(&pattern)?
+        {
+            let proof = self.observe(proof.clone(), &BELOW, &[])?;
+            context.site_mut().evidence.push(Evidence { subject: subject.clone(), proof, shape: Shape::Table(table) });
+        }
+        context.site_mut().evidence.push(Evidence { subject, proof, shape: Shape::Lifted(pattern) });
+        Ok(())
+    }
+
+    /// The type that is being tabulated.
+    pub fn table(&self) -> Option<&Instance<'a>> {
+        self.work.recursion.as_ref()?.table.as_ref()
     }
 
     pub fn is_marker(&mut self, pattern: &Value<'a>) -> Outcome<bool> {
@@ -244,19 +261,25 @@ impl<'a> Elaborator<'a> {
 
     /// The result of the recursion for a part, or for an observation of one.
     fn hypothesis(&mut self, context: &Context<'a>, part: &Value<'a>) -> Outcome<Option<Value<'a>>> {
-        let is_observed = |value: &Value<'a>| matches!(value.form, Form::Observed(_));
-        let chain: Values =
-            std::iter::successors(Some(self.force(part.clone())?), |it| subject_of(it).filter(|_| is_observed(it)))
-                .collect();
+        match self.lifted_hypothesis(context, part)? {
+            Some((proof, pattern)) if self.is_marker(&pattern)? => {
+                Ok(Some(if self.table().is_some() { self.observe(proof, &RESULT, &[])? } else { proof }))
+            }
+            _ => Ok(None),
+        }
+    }
+
+    /// The hypothesis for a part or an observation of one, and the type that it is lifted through.
+    pub fn lifted_hypothesis(&mut self, context: &Context<'a>, part: &Value<'a>) -> Outcome<Option<Lifted<'a>>> {
+        let chain = observation_chain(self.force(part.clone())?);
         for (depth, subject) in chain.iter().enumerate() {
             for evidence in context.site.evidence.iter().rev() {
                 if let Shape::Lifted(pattern) = &evidence.shape
                     && self.same(context.size(), &evidence.subject, subject)?
-                    && let Some(proof) =
+                    && let Some(lifted) =
                         self.replay_on(context, evidence.proof.clone(), pattern.clone(), &chain[..depth])?
                 {
-                    let is_entry = self.work.recursion.as_ref().is_some_and(|recursion| recursion.table.is_some());
-                    return Ok(Some(if is_entry { self.observe(proof, &RESULT, &[])? } else { proof }));
+                    return Ok(Some(lifted));
                 }
             }
         }
@@ -270,7 +293,7 @@ impl<'a> Elaborator<'a> {
         mut proof: Value<'a>,
         mut pattern: Value<'a>,
         observed: &[Value<'a>],
-    ) -> Outcome<Option<Value<'a>>> {
+    ) -> Outcome<Option<Lifted<'a>>> {
         for observation in observed.iter().rev() {
             let (Form::Observed(label), Some(shape)) = (observation.form, self.machine.instance(&pattern)?) else {
                 return Ok(None);
@@ -287,6 +310,11 @@ impl<'a> Elaborator<'a> {
             arguments.extend(subject_of(observation).filter(|_| !shape.signature.is_record()));
             proof = self.observe(proof, &own.label, &arguments)?;
         }
-        Ok(self.is_marker(&pattern)?.then_some(proof))
+        Ok(Some((proof, pattern)))
     }
+}
+
+/// A value, then the subject of which it is an observation, and so on.
+pub fn observation_chain(value: Value) -> Values {
+    successors(Some(value), |it| subject_of(it).filter(|_| matches!(it.form, Form::Observed(_)))).collect()
 }

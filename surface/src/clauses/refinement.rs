@@ -2,9 +2,9 @@
 
 use std::rc::Rc;
 
-use munu_kernel::raw::{Binder, Form, Level, List, Parameter, Value, evaluate};
+use munu_kernel::raw::{Binder, Form, Level, List, Parameter, Term, Value, evaluate};
 
-use super::site::{Evidence, Guard, Site};
+use super::site::{Alias, Evidence, Guard, Site};
 use crate::context::{Context, Element, Local, Named};
 use crate::elaborator::Elaborator;
 use crate::failure::Outcome;
@@ -52,7 +52,7 @@ impl<'a> Elaborator<'a> {
         &mut self,
         refinement: &Refinement<'a>,
         value: &Value<'a>,
-        quote: fn(&mut Self, &Context<'a>, &Value<'a>) -> Outcome<&'a munu_kernel::raw::Term<'a>>,
+        quote: fn(&mut Self, &Context<'a>, &Value<'a>) -> Outcome<&'a Term<'a>>,
     ) -> Outcome<Value<'a>> {
         if let Form::Variable(level) = value.form {
             return Ok(refinement.get(level).unwrap_or(value).clone());
@@ -95,12 +95,15 @@ impl<'a> Elaborator<'a> {
             Ok(Evidence { subject: refine(&it.subject)?, proof: refine(&it.proof)?, shape: it.shape.clone() })
         };
         let evidence = site.evidence.iter().map(evidence).collect::<Outcome<_>>()?;
+        let alias = |it: &Alias<'a>| Ok(Alias { origin: refine(&it.origin)?, matched: refine(&it.matched)? });
+        let aliases = site.aliases.iter().map(alias).collect::<Outcome<_>>()?;
         let guards =
             site.guards.iter().map(|it| Ok(Guard { carrier: refine(&it.carrier)?, ..*it })).collect::<Outcome<_>>()?;
         Ok(Site {
             spine,
             root: site.root.clone(),
             evidence,
+            aliases,
             guards,
             restart: site.restart.as_ref().map(refine).transpose()?,
         })

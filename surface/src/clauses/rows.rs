@@ -1,11 +1,12 @@
 //! Clauses as rows of patterns against columns of values.
 
-use munu_kernel::raw::{Entry, Form, Halt, Instance, Parameter, Polarity, Values};
+use munu_kernel::raw::{Entry, Form, Halt, Instance, Parameter, Polarity, Values, deeper};
 use smallvec::SmallVec;
 
 use super::tree::Tree;
 use crate::context::Element;
 use crate::diagnostic::Code;
+use crate::elaborate::Sight;
 use crate::elaborator::Elaborator;
 use crate::failure::{Outcome, counted, refuse};
 use crate::syntax::{Clause, Copattern, Name, Pattern, PatternKind, Span};
@@ -66,6 +67,17 @@ impl<'a> Row<'a> {
             self.rest.iter().rev().map_while(named).enumerate().find(|(_, (other, _))| *other == name)?;
         self.rest.remove(self.rest.len() - 1 - offset);
         Some(pattern)
+    }
+}
+
+pub fn has_numeral(pattern: &Pattern) -> bool {
+    match pattern.kind {
+        PatternKind::Number(_) => true,
+        PatternKind::Wildcard => false,
+        PatternKind::Named(_, inner) => deeper(|| has_numeral(inner)),
+        PatternKind::Name(_, parts) | PatternKind::Qualified(_, _, parts) | PatternKind::List(parts) => {
+            deeper(|| parts.iter().any(has_numeral))
+        }
     }
 }
 
@@ -155,6 +167,9 @@ impl<'a> Elaborator<'a> {
                     let (constraints, _) = assign(entry, &fields, first, pattern.span)?;
                     if known.label.position != entry.label.position {
                         return Ok(false);
+                    }
+                    if let PatternKind::Name(label, _) | PatternKind::Qualified(_, label, _) = pattern.kind {
+                        self.notice(&tree.context, label, Some(&tree.columns[column].element.has_type), Sight::Label);
                     }
                     if let PatternKind::Qualified(owner, ..) = pattern.kind {
                         self.check_qualifier(tree, owner, column)?;

@@ -12,6 +12,8 @@ pub struct Site<'a> {
     pub spine: Vec<Step<'a, Value<'a>>>,
     pub root: Root,
     pub evidence: Vec<Evidence<'a>>,
+    /// The observations that have been matched on. Parts of those may be parts of an argument.
+    pub aliases: Vec<Alias<'a>>,
     /// The corecursors around this point, innermost last.
     pub guards: Vec<Guard<'a>>,
     /// The function that a corecursive call becomes, once a copattern guards this point.
@@ -44,6 +46,13 @@ pub struct Calling {
     pub passed: Vec<Option<usize>>,
     /// The arguments that may change.
     pub free: Vec<usize>,
+}
+
+/// The subject of a `match`, and what the patterns have made of the variable that stands for it.
+#[derive(Clone)]
+pub struct Alias<'a> {
+    pub origin: Value<'a>,
+    pub matched: Value<'a>,
 }
 
 /// A hypothesis about a part of the argument of recursion.

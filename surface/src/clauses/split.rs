@@ -299,7 +299,7 @@ impl<'a> Elaborator<'a> {
     /// Binds the dependents anew, and ends the walk at the refined goal.
     fn generalise(&mut self, mut walk: Walk<'_, 'a>, then: Option<Continuation<'_, 'a>>) -> Outcome<&'a Term<'a>> {
         let (inversion, is_motive) = (walk.inversion, then.is_none());
-        let mut layers: Vec<(Vec<Parameter<'a>>, Option<(&'a str, &'a Term<'a>)>)> = Vec::new();
+        let mut layers = Vec::new();
         for local in &inversion.dependents {
             let (has_type, mut binders) = (self.refine(&walk.case.refinement, &local.has_type)?, Vec::new());
             let (value, definition) = match local.role {

@@ -11,7 +11,7 @@
 use munu_kernel::raw::{
     Abstraction, Binder, Form, Halt, Header, Index, Kind, Label, List, Parameter, Polarity, Scheme,
 };
-use munu_kernel::raw::{Signature, Term, Value, Values, deeper, evaluate, marker};
+use munu_kernel::raw::{Entry, Occurrence, Signature, Term, Value, Values, deeper, evaluate, marker};
 
 use super::inversion::Inversion;
 use super::plan::Plan;
@@ -74,16 +74,12 @@ impl<'a> Elaborator<'a> {
         let pieces = Pieces { entry: self.entry_family(&inversion, &predicate, &table), table, step: function };
         let mut memo = self.tabulate(&inversion, &context, &pieces, is_matched_first)?;
 
+        memo.hint = self.new_template(context.size(), if is_matched_first { Fidelity::Exact } else { Fidelity::Equal });
+        let applied = [vec![None], inversion.applied()].concat();
+        self.add_call(memo.hint, &outer, outer.size(), inversion.leaves.clone(), applied)?;
+
         // The definition must be convertible with the results in the table, also where its argument is stuck.
         let head = if is_matched_first {
-            memo.hint = self.new_template(context.size(), Fidelity::Exact);
-            self.add_call(
-                memo.hint,
-                &outer,
-                outer.size(),
-                inversion.leaves.clone(),
-                [vec![None], inversion.applied()].concat(),
-            )?;
             self.store.observe(self.store.scheme(memo), RESULT, &[])
         } else {
             let mut arguments = self.quote_all(&context, &inversion.instance.indices)?;
@@ -138,7 +134,7 @@ impl<'a> Elaborator<'a> {
         &mut self,
         header: &Header<'a>,
         outer: &Context<'a>,
-        entry: &'a munu_kernel::raw::Entry<'a>,
+        entry: &'a Entry<'a>,
     ) -> Outcome<(Context<'a>, Values<'a>, Values<'a>)> {
         let mut context = outer.clone();
         let bound: Values = self
@@ -232,8 +228,7 @@ impl<'a> Elaborator<'a> {
             if !is_matched_first {
                 let [patterns, types] = [&Value::variable(marker(0)), &header.fixpoint.family]
                     .map(|it| header.fixpoint.open(entry, it, fields).parameters);
-                let places =
-                    entry.occurrences.iter().enumerate().filter(|(_, it)| **it != munu_kernel::raw::Occurrence::Absent);
+                let places = entry.occurrences.iter().enumerate().filter(|(_, it)| **it != Occurrence::Absent);
                 for ((place, _), hypothesis) in places.zip(hypotheses) {
                     let field = Element { value: fields[place].clone(), has_type: types[place].clone() };
                     terms.push(self.renew(&context, pieces, &patterns[place], field, hypothesis.clone())?);

@@ -5,18 +5,19 @@ use std::rc::Rc;
 
 use munu_kernel::raw::{Binder, Form, Halt, Polarity, Term, Value, deeper};
 
+use super::coverage::Reach;
 use super::refinement::Refinement;
-use super::rows::{Column, Row, View};
+use super::rows::{Column, Row, View, assign, has_numeral};
 use super::site::Step;
 use super::split::Keep;
 use crate::context::{Context, Element};
 use crate::diagnostic::Code;
-use crate::elaborate::{Head, Position};
-use crate::elaborator::{Elaborator, Typed};
-use crate::failure::{Failure, Outcome, counted, refuse};
+use crate::elaborate::Position;
+use crate::elaborator::Elaborator;
+use crate::failure::{Failure, Outcome, refuse};
 use crate::infer::Purpose;
-use crate::print::Fidelity;
-use crate::syntax::{Clause, Copattern, Expression, ExpressionKind, Name, PatternKind, Span};
+use crate::print::{Fidelity, Split};
+use crate::syntax::{Clause, Copattern, Name, PatternKind, Span};
 
 #[derive(Clone)]
 pub struct Tree<'a> {
@@ -28,6 +29,8 @@ pub struct Tree<'a> {
     pub steps: Vec<Step<'a, usize>>,
     pub position: Position,
     pub span: Span,
+    /// Whether the clauses use numerals, so that missing cases should too.
+    pub has_numerals: bool,
     /// The left-hand sides that no clause covers, shared by the whole tree.
     pub missing: Rc<RefCell<Vec<String>>>,
 }
@@ -61,68 +64,7 @@ impl<'a> Elaborator<'a> {
         self.cover(tree, clauses.last().map(|clause| clause.body.span.end))
     }
 
-    /// A subject that is not a variable is bound by `let`, but the tree takes it for a variable like any other.
-    pub fn check_match(
-        &mut self,
-        context: &Context<'a>,
-        subjects: &[&'a Expression<'a>],
-        clauses: &'a [Clause<'a>],
-        goal: &Value<'a>,
-        position: Position,
-        span: Span,
-    ) -> Outcome<&'a Term<'a>> {
-        let position = if position == Position::Tail { position } else { Position::Inner };
-        let (mut tree, mut definitions) = (self.plant(context, clauses, goal, position, span), Vec::new());
-        for subject in subjects {
-            let typed = self.infer(&tree.context, subject)?;
-            let value = match self.variable_subject(&tree.context, subject, &typed)? {
-                Some(value) => value,
-                None => {
-                    definitions.push(self.inferable(&tree.context, &typed, subject.span));
-                    tree.context.bind("matched", typed.has_type.clone())
-                }
-            };
-            let column = tree.add_column(Element { value, has_type: typed.has_type });
-            tree.steps.push(Step::Argument(column, false));
-        }
-        for row in &mut tree.rows {
-            if row.rest.len() != subjects.len() {
-                let message = format!(
-                    "this clause has {}, for {}",
-                    counted(row.rest.len(), "pattern"),
-                    counted(subjects.len(), "subject")
-                );
-                return refuse(Code::TypeMismatch, row.clause.span, message);
-            }
-            let patterns = row
-                .rest
-                .drain(..)
-                .rev()
-                .filter_map(|it| if let Copattern::Argument(pattern) = it { Some(pattern) } else { None });
-            row.constraints = patterns.zip(0..).collect();
-        }
-        let last = clauses.last().map_or(span.end.saturating_sub("end".len() as u32), |clause| clause.body.span.end);
-        let body = self.cover(tree, Some(last))?;
-        Ok(definitions.into_iter().rfold(body, |body, value| self.store.term(Term::Let("matched", value, body))))
-    }
-
-    /// The value of a subject that names a variable, or what matching has made of one.
-    fn variable_subject(
-        &mut self,
-        context: &Context<'a>,
-        subject: &'a Expression<'a>,
-        typed: &Typed<'a>,
-    ) -> Outcome<Option<Value<'a>>> {
-        let (ExpressionKind::Name(_), false) = (subject.kind, matches!(typed.term, Term::Apply(..))) else {
-            return Ok(None);
-        };
-        let (Head::Local(named), ..) = self.spine(context, subject)? else { return Ok(None) };
-        let is_refined = !matches!(typed.term, Term::Variable(_))
-            && matches!(self.fold(&named.element.value)?.form, Form::Constructed(_));
-        Ok((is_refined || matches!(named.element.value.form, Form::Variable(_))).then_some(named.element.value))
-    }
-
-    fn plant(
+    pub fn plant(
         &mut self,
         context: &Context<'a>,
         clauses: &'a [Clause<'a>],
@@ -131,10 +73,24 @@ impl<'a> Elaborator<'a> {
         span: Span,
     ) -> Tree<'a> {
         for clause in clauses {
-            self.work.clauses.entry(clause.span).or_insert(false);
+            self.work.clauses.entry(clause.span).or_insert(Reach::Unreached);
         }
         let (context, goal, rows) = (context.clone(), goal.clone(), clauses.iter().map(Row::new).collect());
-        Tree { context, goal, columns: Vec::new(), rows, steps: Vec::new(), position, span, missing: Rc::default() }
+        let has_numerals = clauses.iter().flat_map(|clause| clause.copatterns).any(|copattern| match copattern {
+            Copattern::Argument(pattern) => has_numeral(pattern),
+            Copattern::Observation(_, patterns) => patterns.iter().any(has_numeral),
+        });
+        Tree {
+            context,
+            goal,
+            columns: Vec::new(),
+            rows,
+            steps: Vec::new(),
+            position,
+            span,
+            has_numerals,
+            missing: Rc::default(),
+        }
     }
 
     pub fn grow(&mut self, mut tree: Tree<'a>) -> Outcome<&'a Term<'a>> {
@@ -286,7 +242,7 @@ impl<'a> Elaborator<'a> {
         })
     }
 
-    fn split_column(&mut self, mut tree: Tree<'a>, column: usize, span: Span) -> Outcome<&'a Term<'a>> {
+    pub fn split_column(&mut self, mut tree: Tree<'a>, column: usize, span: Span) -> Outcome<&'a Term<'a>> {
         self.resume()?;
         let Element { value, has_type } = tree.columns[column].element.clone();
         let (value, instance) = (self.force(value)?, self.instance(&has_type)?.ok_or(Halt::Malformed)?);
@@ -294,15 +250,10 @@ impl<'a> Elaborator<'a> {
         let (rows, mut everywhere) = (std::mem::take(&mut tree.rows), Vec::new());
         let mut buckets = vec![Vec::new(); instance.signature.entries.len()];
         for (number, row) in rows.iter().enumerate() {
-            match row
-                .constraints
-                .iter()
-                .find(|(_, it)| *it == column)
-                .map(|(pattern, _)| self.view(pattern, &tree.columns[column]))
-                .transpose()?
-            {
+            let pattern = row.constraints.iter().find(|(_, it)| *it == column).map(|(pattern, _)| pattern);
+            match pattern.map(|pattern| self.view(pattern, &tree.columns[column])).transpose()? {
                 Some(View::Constructor(entry, fields)) => {
-                    super::rows::assign(entry, &fields, 0, row.clause.span)?;
+                    assign(entry, &fields, 0, pattern.map_or(span, |pattern| pattern.span))?;
                     buckets[entry.label.position as usize].push(number);
                 }
                 Some(View::Undecided(label)) => {
@@ -317,6 +268,11 @@ impl<'a> Elaborator<'a> {
                 self.template(&tree.context, inversion.leaves.clone(), inversion.applied(), Fidelity::Exact)?
             }
             _ => 0,
+        };
+        let hint = match keep {
+            Keep::FieldsOf(_) => self.mark_split(hint, Split::OfHypothesis),
+            _ if self.innermost_guard(&tree.context, &tree.goal)?.is_some() => self.mark_split(hint, Split::Guarded),
+            _ => hint,
         };
         self.eliminate(&inversion, keep, hint, &mut |this, entry, case| {
             let mut numbers = [&buckets[entry.label.position as usize][..], &everywhere].concat();
@@ -342,8 +298,9 @@ impl<'a> Elaborator<'a> {
 
     /// Checks the body of the first row. After an error in it, the other clauses are still checked.
     fn leaf_of(&mut self, mut tree: Tree<'a>) -> Outcome<&'a Term<'a>> {
-        let row = tree.rows.swap_remove(0);
-        self.work.clauses.insert(row.clause.span, true);
+        let row = tree.rows.remove(0);
+        self.work.clauses.insert(row.clause.span, Reach::Reached);
+        self.inspect_shadowed(&tree, &row)?;
         let mut names: Vec<&str> = Vec::new();
         for (pattern, column) in &row.constraints {
             let PatternKind::Name(name, _) = pattern.kind else { continue };

@@ -1,12 +1,12 @@
 //! Applications, with implicit and named arguments.
 
-use munu_kernel::raw::{APPLY, Binder, List, Parameter, Polarity, Term, Value, evaluate};
+use munu_kernel::raw::{APPLY, Binder, Halt, List, Parameter, Polarity, Term, Value, evaluate};
 use smallvec::SmallVec;
 
 use super::binders::Bound;
 use super::expression::is_application;
 use super::focus::Sight;
-use super::scope::Arguments;
+use super::scope::{Arguments, Spine};
 use super::{Head, Position};
 use crate::context::Context;
 use crate::diagnostic::Code;
@@ -14,7 +14,7 @@ use crate::elaborator::{Elaborator, Typed};
 use crate::failure::{Failure, Outcome, problem, refuse};
 use crate::infer::Purpose;
 use crate::namespace::ItemNumber;
-use crate::syntax::{Argument, Expression, ExpressionKind, Name, Span};
+use crate::syntax::{Argument, Expression, ExpressionKind, Name, Span, is_name};
 
 /// The arguments that are still to be placed.
 pub struct Cursor<'a> {
@@ -78,8 +78,27 @@ impl<'a> Elaborator<'a> {
         expected: Option<&Value<'a>>,
         position: Position,
     ) -> Outcome<Typed<'a>> {
-        let (head, name, arguments) = self.spine(context, expression)?;
+        let spine = self.spine(context, expression)?;
+        match spine.0 {
+            Head::Label(label, None) if !self.namespace.hiding(self.module, label.text).is_empty() => {
+                self.overloaded(context, label, expected, position, |this, head| {
+                    this.apply_head(context, expression, (head, spine.1, spine.2.clone()), expected, position)
+                })
+            }
+            _ => self.apply_head(context, expression, spine, expected, position),
+        }
+    }
+
+    fn apply_head(
+        &mut self,
+        context: &Context<'a>,
+        expression: &'a Expression<'a>,
+        (head, name, arguments): Spine<'a>,
+        expected: Option<&Value<'a>>,
+        position: Position,
+    ) -> Outcome<Typed<'a>> {
         let mut cursor = Cursor::new(&arguments, name.span);
+        let item = if let Head::Item(item) = head { Some(item) } else { None };
         let function = match head {
             Head::Label(label, owner) => self.label(context, label, owner, &mut cursor, expected, position),
             Head::Observation(subject, label) => self.observation(context, subject, label, &mut cursor),
@@ -88,7 +107,13 @@ impl<'a> Elaborator<'a> {
             head => self.simple_head(context, head, name).map(Ok),
         };
         match function? {
-            Ok(function) => self.apply_all(context, function, cursor, expression.span),
+            Ok(function) => self.apply_all(context, function, cursor, expression.span).map_err(|failure| match item {
+                // Only an argument of the wrong type altogether speaks for another function.
+                Some(item) if arguments.iter().any(|it| failure.is_at(it.value.span)) && is_name(name.text) => {
+                    self.suggest_namesakes(failure, item)
+                }
+                _ => failure,
+            }),
             Err(missing) => {
                 let expanded = self.expanded(expression, &missing);
                 let Some(expected) = expected else { return self.infer(context, expanded) };
@@ -135,7 +160,7 @@ impl<'a> Elaborator<'a> {
                 Ok(typed)
             }
             Head::Other(expression) => self.infer(context, expression),
-            _ => Err(munu_kernel::raw::Halt::Malformed.into()),
+            _ => Err(Halt::Malformed.into()),
         }
     }
 

@@ -8,6 +8,7 @@ use crate::context::{Context, Element};
 use crate::diagnostic::Code;
 use crate::elaborator::{Elaborator, Typed, display_name};
 use crate::failure::{Outcome, refuse};
+use crate::infer::{Claim, Purpose};
 use crate::syntax::{Binder, Expression, ExpressionKind, Name, Span};
 
 /// One name of a binder.
@@ -103,11 +104,13 @@ impl<'a> Elaborator<'a> {
                 &goal,
                 if position == Position::Tail { position } else { Position::Inner },
             )?,
-            Some(_) if !made.is_empty() => self.check(&context, self.function_of(&rest, body, span), &goal)?,
-            Some(first) if self.blocker(&goal)?.is_none() => {
+            Some(first) if !made.is_empty() => {
+                self.check(&context, self.function_of(&rest, body, first.name.span.to(span)), &goal)?
+            }
+            Some(_) if self.blocker(&goal)?.is_none() => {
                 let message =
                     format!("type mismatch\n  expected `{}`\n     found a function", self.show(&context, &goal));
-                return refuse(Code::TypeMismatch, first.name.span.to(span), message);
+                return refuse(Code::TypeMismatch, span, message);
             }
             Some(_) => {
                 if rest.iter().any(|bound| bound.annotation.is_none()) {
@@ -129,8 +132,7 @@ impl<'a> Elaborator<'a> {
         written: &Value<'a>,
         domain: &Value<'a>,
     ) -> Outcome<()> {
-        let claim =
-            crate::infer::Claim { context: context.clone(), span, found: written.clone(), expected: domain.clone() };
+        let claim = Claim { context: context.clone(), span, found: written.clone(), expected: domain.clone() };
         self.demand(&claim, raw::Relation::Within, domain, written)
     }
 
@@ -152,13 +154,7 @@ impl<'a> Elaborator<'a> {
                         domain
                     }
                     (None, None) => {
-                        self.unknown(
-                            context,
-                            None,
-                            crate::infer::Purpose::Described("the type of this parameter"),
-                            name.span,
-                        )
-                        .0
+                        self.unknown(context, None, Purpose::Described("the type of this parameter"), name.span).0
                     }
                 };
                 let has_type = written.get_or_insert_with(|| evaluate(domain, context.environment())).clone();

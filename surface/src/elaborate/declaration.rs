@@ -1,4 +1,4 @@
-//! Declarations and commands. Whatever is elaborated here passes the kernel before it counts.
+//! Declarations. Whatever is elaborated here passes the kernel before it counts.
 
 use munu_kernel::raw::{self, Declaration as Checked, Level, List, Polarity, Term, evaluate};
 
@@ -7,8 +7,8 @@ use super::focus::Sight;
 use super::{Head, OwnType};
 use crate::context::Context;
 use crate::diagnostic::{Code, Problem};
-use crate::elaborator::{Elaborator, Typed, Work};
-use crate::failure::{Failure, Outcome, problem, refuse};
+use crate::elaborator::{Elaborator, Work};
+use crate::failure::{Failure, Outcome, problem};
 use crate::namespace::{DeclaredType, Item, Meaning, Operator};
 use crate::print::Style;
 use crate::syntax::{
@@ -31,8 +31,11 @@ impl<'a> Elaborator<'a> {
         let span = declaration.span;
         let node = |kind, span| self.syntax.expression(kind, span);
         let definition = match declaration.kind {
-            DeclarationKind::Import(_) | DeclarationKind::Broken(None) => return Vec::new(),
-            DeclarationKind::Broken(Some(name)) => return self.broken(name),
+            DeclarationKind::Import(_) | DeclarationKind::Broken(None, _) => return Vec::new(),
+            DeclarationKind::Broken(Some(name), labels) => {
+                self.note_failed(name, labels.iter().map(|label| label.text).collect());
+                return Vec::new();
+            }
             DeclarationKind::Operator { fixity, operator, meaning } => {
                 return self.operator_declaration(fixity, operator, meaning);
             }
@@ -98,14 +101,7 @@ impl<'a> Elaborator<'a> {
             self.describe_focus();
         }
         if problems.iter().all(|problem| problem.code == Code::Hole) && (result.is_ok() || !problems.is_empty()) {
-            let message = "this clause is never reached: earlier clauses cover it, or its case is impossible";
-            problems.extend(
-                self.work
-                    .clauses
-                    .iter()
-                    .filter(|(_, used)| !**used)
-                    .map(|(span, _)| problem(Code::Unreachable, *span, message)),
-            );
+            problems.extend(self.unreached_clauses());
         }
         // A clause is elaborated once for each case that reaches it.
         problems.sort_by(|left, right| {
@@ -119,19 +115,8 @@ impl<'a> Elaborator<'a> {
         (result.ok(), problems)
     }
 
-    fn command(
-        &mut self,
-        subject: &str,
-        span: Span,
-        work: impl FnOnce(&mut Self) -> Outcome<Option<Problem>>,
-    ) -> Vec<Problem> {
-        let (output, mut problems) = self.attempt(subject, span, work);
-        problems.extend(output.flatten().filter(|_| !self.work.tainted));
-        problems
-    }
-
     /// The term with all unknowns replaced. It fails, with no further message, after an error or a hole.
-    fn complete(&mut self, term: &'a Term<'a>) -> Outcome<&'a Term<'a>> {
+    pub(super) fn complete(&mut self, term: &'a Term<'a>) -> Outcome<&'a Term<'a>> {
         self.finish()?;
         if !self.work.errors.is_empty() || !self.work.holes.is_empty() {
             return Err(Failure::Consequence);
@@ -139,60 +124,6 @@ impl<'a> Elaborator<'a> {
         match self.substitute(Level(0), term)? {
             (term, None) => Ok(term),
             (_, Some(unsolved)) => Err(self.unsolved(unsolved).into()),
-        }
-    }
-
-    /// A closed expression and its type, both as the kernel has checked them.
-    pub fn closed(&mut self, expression: &'a Expression<'a>) -> Outcome<(&'a Term<'a>, &'a Term<'a>)> {
-        let context = Context::default();
-        let Typed { term, has_type } = self.infer_whole(&context, expression)?;
-        let annotated = self.store.term(Term::Annotated(term, self.embed(&context, &has_type, expression.span)));
-        // Where the term says its own type, an annotation could only add a universe that `--paper` refuses.
-        let is_type = matches!(self.force(has_type)?.form, raw::Form::Universe(1..));
-        let complete = self.complete(if is_type && self.machine.paper() { term } else { annotated })?;
-        match self.machine.admit(complete).map_err(|report| self.kernel_failure(&report, expression.span))? {
-            Term::Annotated(term, has_type) => Ok((term, has_type)),
-            code => {
-                Ok((code, self.machine.infer(code).map_err(|report| self.kernel_failure(&report, expression.span))?))
-            }
-        }
-    }
-
-    pub fn type_text(&mut self, expression: &'a Expression<'a>, style: Style) -> Outcome<String> {
-        let (_, has_type) = self.closed(expression)?;
-        self.print_folded(evaluate(has_type, &List::default()), None, style)
-    }
-
-    pub fn normal_text(&mut self, expression: &'a Expression<'a>, style: Style) -> Outcome<String> {
-        let (term, has_type) = self.closed(expression)?;
-        let [value, has_type] = [term, has_type].map(|term| evaluate(term, &List::default()));
-        self.print_normal_form(value, has_type, style)
-    }
-
-    fn assertion(
-        &mut self,
-        left: &'a Expression<'a>,
-        equal: bool,
-        right: &'a Expression<'a>,
-        span: Span,
-    ) -> Outcome<Option<Problem>> {
-        let context = Context::default();
-        let typed = self.infer_whole(&context, left)?;
-        let (first, second) =
-            (self.inferable(&context, &typed, left.span), self.check(&context, right, &typed.has_type)?);
-        let (first, second) = (self.complete(first)?, self.complete(second)?);
-        if self.machine.convertible(first, second).map_err(|report| self.kernel_failure(&report, span))? == equal {
-            return Ok(None);
-        }
-        let [first, second] =
-            [first, second].map(|term| self.show_normal(&evaluate(term, &List::default()), &typed.has_type));
-        match equal {
-            true => refuse(
-                Code::Assertion,
-                span,
-                format!("the two sides are not convertible\n   left: {first}\n  right: {second}"),
-            ),
-            false => refuse(Code::Assertion, span, format!("the two sides are convertible\n  both: {first}")),
         }
     }
 
@@ -209,18 +140,17 @@ impl<'a> Elaborator<'a> {
             .find(|item| item.module == self.module)
     }
 
-    /// Notes the name of a declaration with a syntax error, so that its uses raise no more.
-    fn broken(&mut self, name: Name<'a>) -> Vec<Problem> {
+    /// Notes the name and the labels of a declaration that was not elaborated, so that their uses raise no more.
+    fn note_failed(&mut self, name: Name<'a>, labels: Vec<&'a str>) {
         let module = self.module;
+        let item = Item { name, module, documentation: None, declaration: None, tainted: true, fixpoint: None };
         if !is_name(name.text) {
             self.namespace.add_operator(Operator { symbol: name, module, fixity: None, meaning: Meaning::Failed });
         } else if self.own_item(name).is_none() {
-            self.namespace.add_item(
-                Item { name, module, documentation: None, declaration: None, tainted: true, fixpoint: None },
-                [],
-            );
+            self.namespace.add_item(item, labels);
+        } else if !labels.is_empty() {
+            self.namespace.add_labels(item, labels);
         }
-        Vec::new()
     }
 
     fn operator_declaration(&mut self, fixity: Fixity, symbol: Name<'a>, meaning: &'a Expression<'a>) -> Vec<Problem> {
@@ -250,8 +180,9 @@ impl<'a> Elaborator<'a> {
 
     fn define_item(&mut self, definition: &Definition<'a>, documentation: Option<&'a str>) -> Vec<Problem> {
         let name = definition.name;
-        if let Some(earlier) = self.own_item(name) {
-            return self.duplicate(name, earlier.name.span);
+        if let Some(earlier) = self.own_item(name).map(|earlier| earlier.name.span) {
+            self.note_failed(name, declared_type(definition, None).0);
+            return self.duplicate(name, earlier);
         }
         let (first_template, mut statement) = (self.templates.len(), None);
         let (checked, problems) =

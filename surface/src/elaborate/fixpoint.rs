@@ -2,15 +2,19 @@
 
 use hashbrown::HashSet;
 use munu_kernel::raw::{Binder, Entry, Label, Level, Occurrence, Parameter, Polarity, Signature, Term, Value};
-use munu_kernel::raw::{Values, evaluate, spine};
+use munu_kernel::raw::{Halt, Values, evaluate, spine};
 
 use super::Position;
 use super::application::Cursor;
+use super::messages::{universe_name, violation};
 use crate::context::Context;
 use crate::diagnostic::Code;
 use crate::elaborator::{Elaborator, Typed};
 use crate::failure::{Outcome, refuse};
-use crate::syntax::{self, Fixpoint, Span};
+use crate::print::Fidelity;
+use crate::syntax::{self, Fixpoint, Name, Span};
+
+const DEPENDENT_PAIR: &str = "\nhint: for a dependent pair, use `data` with one constructor";
 
 /// Inside `data N ps`, the application `N ps` stands for the variable that the fixed point binds.
 #[derive(Clone)]
@@ -27,7 +31,7 @@ impl<'a> Elaborator<'a> {
         cursor: &mut Cursor<'a>,
         span: Span,
     ) -> Outcome<Typed<'a>> {
-        let OwnType { name, parameters } = self.work.own_type.clone().ok_or(munu_kernel::raw::Halt::Malformed)?;
+        let OwnType { name, parameters } = self.work.own_type.clone().ok_or(Halt::Malformed)?;
         let level = Level(0).plus(parameters.len());
         let Some(own) = context.local(level).filter(|local| local.name == name).cloned() else {
             return refuse(Code::Positivity, span, format!("`{name}` cannot occur in the types of its own indices"));
@@ -52,6 +56,17 @@ impl<'a> Elaborator<'a> {
             }
         }
         Ok(Typed { term: self.variable(context, level), has_type: own.has_type })
+    }
+
+    /// An element of the type being declared has no destructors yet.
+    pub(super) fn refuse_own_observation(&mut self, has_type: &Value<'a>, label: Name<'a>) -> Outcome<()> {
+        let Some(own) = &self.work.own_type else { return Ok(()) };
+        let (name, level) = (own.name, Level(0).plus(own.parameters.len()));
+        if self.indices_of(level, has_type)?.is_none() {
+            return Ok(());
+        }
+        let message = format!("the entries of `{name}` cannot depend on an observation of their subject");
+        refuse(Code::Positivity, label.span, message + DEPENDENT_PAIR)
     }
 
     pub fn fixpoint(
@@ -98,20 +113,20 @@ impl<'a> Elaborator<'a> {
         });
         let mut signature = match self.machine.positivity(&outer.scope, signature)? {
             Ok(signature) => signature,
-            Err(violation) => {
+            Err(found) => {
                 let culprit =
-                    violation.path.first().and_then(|(entry, _)| fixpoint.entries.get(entry.label.position as usize));
+                    found.path.first().and_then(|(entry, _)| fixpoint.entries.get(entry.label.position as usize));
                 return refuse(
                     Code::Positivity,
                     culprit.map_or(span, |entry| entry.annotation.span),
-                    super::messages::violation(fixpoint.name.text, &violation),
+                    violation(fixpoint.name.text, &found),
                 );
             }
         };
         if let Some((span, part, needed)) =
             too_large.filter(|_| (signature.recursive || is_declaration) && !self.machine.paper())
         {
-            let (name, declared) = (fixpoint.name.text, super::messages::universe_name(declared));
+            let (name, declared) = (fixpoint.name.text, universe_name(declared));
             return refuse(
                 Code::Universe,
                 span,
@@ -121,7 +136,7 @@ impl<'a> Elaborator<'a> {
             );
         }
         if position == Position::Tail {
-            signature.hint = self.template(outer, Vec::new(), Vec::new(), crate::print::Fidelity::Exact)?;
+            signature.hint = self.template(outer, Vec::new(), Vec::new(), Fidelity::Exact)?;
         }
         let result = self.store.term(Term::Universe(if signature.recursive { declared } else { level }));
         let has_type = evaluate(self.store.arrows(indices, result), outer.environment());
@@ -211,12 +226,8 @@ impl<'a> Elaborator<'a> {
             {
                 let result = arrow.codomain(Value::variable(context.size()));
                 if self.support(context.size().plus(1), &result)?.meets(&[context.size()]) {
-                    let hint = "hint: for a dependent pair, use `data` with one constructor";
-                    return refuse(
-                        Code::Positivity,
-                        span,
-                        format!("the result of `{}` cannot depend on the subject observed\n{hint}", label.name),
-                    );
+                    let message = format!("the result of `{}` cannot depend on the subject observed", label.name);
+                    return refuse(Code::Positivity, span, message + DEPENDENT_PAIR);
                 }
                 level = self.level_of(&context, &result)?.max(level);
                 break (indices, Some(self.quote(&context, &result)?));

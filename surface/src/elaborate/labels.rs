@@ -1,12 +1,12 @@
 //! Constructors and destructors, which the expected type or the declared types give a meaning.
 
-use munu_kernel::raw::{Entry, Instance, List, Polarity, Relation, Term, Value, Values, evaluate};
+use munu_kernel::raw::{Entry, Halt, Instance, List, Polarity, Relation, Term, Value, Values, evaluate};
 use smallvec::SmallVec;
 
 use super::Position;
 use super::application::Cursor;
 use super::focus::Sight;
-use super::scope::nearest;
+use super::suggestions::nearest;
 use crate::context::Context;
 use crate::diagnostic::Code;
 use crate::elaborator::{Elaborator, Typed};
@@ -54,6 +54,7 @@ impl<'a> Elaborator<'a> {
         match self.namespace.default_owner(&owners) {
             Some(owner) => self.fresh_instance(context, owner, span).map(Some),
             None if owners.is_empty() => Ok(None),
+            None if self.work.tainted => Err(Failure::Consequence),
             None => {
                 let types = listed(owners.iter().map(|owner| self.namespace.item(*owner).name.text));
                 let hint = "hint: add a type annotation, or qualify the label with its type";
@@ -79,7 +80,8 @@ impl<'a> Elaborator<'a> {
         let Some(declared) = self.declared_type(context, wanted, Some((value, position)), span)? else {
             let message = match wanted.1 {
                 [] => "cannot infer the type of this".to_owned(),
-                labels => format!("cannot infer the type of this: no declared type has {}", listed(labels)),
+                [label] => format!("cannot infer the type of this: no declared type has `{label}`"),
+                labels => format!("no declared type has {}{}", listed(labels), self.import_hint()),
             };
             let code = if wanted.1.is_empty() { Code::Unsolved } else { Code::Scope };
             return Err(Failure::Blocked(blocker, Box::new(problem(code, span, message))));
@@ -151,10 +153,7 @@ impl<'a> Elaborator<'a> {
 
     /// Whether a function type ends in a type with this constructor, or may do so.
     fn is_function_to_label(&mut self, context: &Context<'a>, expected: &Value<'a>, label: &str) -> Outcome<bool> {
-        let (mut codomain, mut size) = (expected.clone(), context.size());
-        while let Some(arrow) = self.arrow(&codomain)? {
-            (codomain, size) = (arrow.codomain(Value::variable(size)), size.plus(1));
-        }
+        let codomain = self.final_codomain(context.size(), expected)?;
         Ok(match self.instance(&codomain)? {
             Some(instance) => self.machine.entry(instance.signature, label).is_some(),
             None => self.blocker(&codomain)?.is_some(),
@@ -168,6 +167,10 @@ impl<'a> Elaborator<'a> {
         label: Name<'a>,
         noun: &str,
     ) -> Outcome<T> {
+        // The type may be stuck only because a definition failed.
+        if self.work.tainted && self.instance(has_type)?.is_none() {
+            return Err(Failure::Consequence);
+        }
         let labels = self
             .instance(has_type)?
             .filter(|it| it.signature.as_arrow().is_none())
@@ -182,6 +185,9 @@ impl<'a> Elaborator<'a> {
                 format!("\nhint: `{near}` is a destructor; observe it as `subject.{near}`")
             }
             Some(near) => format!("\nhint: did you mean `{near}`?"),
+            None if noun == "destructor" && self.arrow(has_type)?.is_some() => {
+                "\nhint: it is a function, so its argument comes first".to_owned()
+            }
             None if labels.is_empty() => String::new(),
             None => format!("\nhint: it has {}", listed(&labels)),
         };
@@ -214,6 +220,7 @@ impl<'a> Elaborator<'a> {
     ) -> Outcome<Saturated<'a>> {
         let typed = self.infer(context, subject)?;
         self.notice(context, label, Some(&typed.has_type), Sight::Label);
+        self.refuse_own_observation(&typed.has_type, label)?;
         let instance = self.instance_with(
             context,
             &typed.has_type,
@@ -245,7 +252,7 @@ impl<'a> Elaborator<'a> {
     ) -> Outcome<Typed<'a>> {
         let (arguments, environment) = self.entry_arguments(context, &subject.has_type, instance, entry, cursor)?;
         let term = self.store.observe(self.inferable(context, subject, span), entry.label, &arguments);
-        Ok(Typed { term, has_type: evaluate(entry.result.ok_or(munu_kernel::raw::Halt::Malformed)?, &environment) })
+        Ok(Typed { term, has_type: evaluate(entry.result.ok_or(Halt::Malformed)?, &environment) })
     }
 
     /// Elaborates the parameters of an entry, and makes its indices those of the instance.

@@ -8,7 +8,7 @@ use super::application::Cursor;
 use crate::context::Context;
 use crate::diagnostic::Code;
 use crate::elaborator::{Elaborator, Typed};
-use crate::failure::{Outcome, listed, refuse};
+use crate::failure::{Failure, Outcome, counted, listed, refuse};
 use crate::syntax::{Argument, Expression, ExpressionKind, Name, Span};
 
 /// A larger numeral is built by doubling, so that its term stays small.
@@ -113,16 +113,25 @@ impl<'a> Elaborator<'a> {
     ) -> Outcome<&'a Term<'a>> {
         let (instance, [nil, cons]) =
             self.literal_type(context, expected, ("a list", Polarity::Inductive, ["nil", "cons"]), position, span)?;
-        let Some((first, rest)) = elements.split_first() else {
-            return self.literal(context, (expected, &instance), nil, &[], span);
+        let term = match elements.split_first() {
+            None => self.literal(context, (expected, &instance), nil, &[], span),
+            Some((first, rest)) => {
+                let rest = self.syntax.expression(ExpressionKind::List(rest), span);
+                self.literal(context, (expected, &instance), cons, &[first, rest], span)
+            }
         };
-        self.literal(
-            context,
-            (expected, &instance),
-            cons,
-            &[first, self.syntax.expression(ExpressionKind::List(rest), span)],
-            span,
-        )
+        // Each tail has the span of the whole, whose type is the one to show.
+        match term {
+            Err(Failure::Problem(problem)) if problem.span == span && problem.code == Code::TypeMismatch => {
+                let (expected, found) = (self.show(context, expected), counted(elements.len(), "element"));
+                refuse(
+                    Code::TypeMismatch,
+                    span,
+                    format!("type mismatch\n  expected `{expected}`\n     found a list of {found}"),
+                )
+            }
+            term => term,
+        }
     }
 
     /// Each component is bound by `let`, so that observing it twice computes it once.

@@ -1,7 +1,7 @@
 //! The wording of mismatches, holes, limits and the kernel's refusals.
 
 use munu_kernel::raw::{
-    Extension, Fault, Halt, Instance, Kind, NODE_LIMIT, Place, Report, Shown, Value, Violation, evaluate,
+    Entry, Extension, Fault, Form, Halt, Instance, Kind, NODE_LIMIT, Place, Report, Shown, Value, Violation, evaluate,
 };
 
 use crate::context::{Context, Role};
@@ -17,7 +17,7 @@ pub fn universe_name(level: u32) -> String {
 
 /// Says where a type occurs though it must not, with the path that leads there.
 pub fn violation(name: &str, Violation { path, place }: &Violation) -> String {
-    let step = |(entry, parameter): &(&munu_kernel::raw::Entry, Option<usize>)| match (entry.result, parameter) {
+    let step = |(entry, parameter): &(&Entry, Option<usize>)| match (entry.result, parameter) {
         (Some(_), Some(_)) if entry.label.is_apply(entry.parameters.len()) => "the left of an arrow".to_owned(),
         (Some(_), None) if entry.label.is_apply(entry.parameters.len()) => "the right of an arrow".to_owned(),
         (Some(_), Some(position)) => format!("argument {} of `{}`", position + 1, entry.label.name),
@@ -40,6 +40,8 @@ pub fn explain_family(failure: Failure, span: Span, kind: Kind, instance: &Insta
     if problem.span == span && problem.code == Code::TypeMismatch {
         let word = if matches!(kind, Kind::Rec | Kind::Ind) { "motive" } else { "carrier" };
         let indices = counted(instance.indices.len(), "argument");
+        let details = problem.message.split("\nhint:").next().and_then(|it| it.split_once('\n'));
+        problem.message = format!("this is no {word}\n{}", details.map_or("", |(_, details)| details));
         problem.message += &match (kind, instance.indices.len()) {
             (Kind::Ind, 0) => "\nhint: the motive of `ind` is a function from the element to a type".to_owned(),
             (Kind::Ind, _) => {
@@ -135,7 +137,7 @@ impl<'a> Elaborator<'a> {
             report.term.and_then(|term| self.work.spans.get(&std::ptr::from_ref(term))).copied().unwrap_or(whole);
         let mut context = Context::default();
         for name in &report.names {
-            context.bind(name, Value::atom(munu_kernel::raw::Form::Universe(0)));
+            context.bind(name, Value::atom(Form::Universe(0)));
         }
         let mut show = |shown: Shown<'a>| {
             shown.map_or("…".to_owned(), |term| self.show(&context, &evaluate(term, context.environment())))

@@ -2,6 +2,7 @@
 
 mod application;
 mod binders;
+mod commands;
 mod declaration;
 mod expression;
 mod fixpoint;
@@ -11,6 +12,7 @@ mod literals;
 mod messages;
 mod scheme;
 mod scope;
+mod suggestions;
 
 pub use application::Cursor;
 pub use expression::{Position, is_application};
@@ -18,3 +20,4 @@ pub use fixpoint::OwnType;
 pub use focus::{Focus, Insight, Sight};
 pub use labels::{Saturated, labels_of};
 pub use scope::Head;
+pub use suggestions::nearest;

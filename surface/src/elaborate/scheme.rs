@@ -1,16 +1,18 @@
 //! `rec`, `ind`, `corec` and `primcorec`, as the user writes them.
 
 use munu_kernel::raw::{Abstraction, Entry, Form, Halt, Header, Instance, Kind, Occurrence, Polarity, Scheme, Term};
-use munu_kernel::raw::{Value, Values, evaluate};
+use munu_kernel::raw::{Parameter, Value, Values, evaluate};
 
 use super::Position;
 use super::binders::bound_names;
 use super::labels::labels_of;
+use super::messages::explain_family;
 use crate::clauses::Leaf;
 use crate::context::Context;
 use crate::diagnostic::Code;
 use crate::elaborator::{Elaborator, Typed};
 use crate::failure::{Outcome, counted, listed, refuse};
+use crate::print::Fidelity;
 use crate::syntax::{Branch, Expression, ExpressionKind, Keyword, Span};
 
 impl<'a> Elaborator<'a> {
@@ -84,12 +86,7 @@ impl<'a> Elaborator<'a> {
                 if let Form::Variable(level) = value.form { Leaf::Variable(level) } else { Leaf::Ignored }
             };
             scheme = Scheme {
-                hint: self.template(
-                    context,
-                    arguments.iter().map(leaf).collect(),
-                    Vec::new(),
-                    crate::print::Fidelity::Likely,
-                )?,
+                hint: self.template(context, arguments.iter().map(leaf).collect(), Vec::new(), Fidelity::Likely)?,
                 ..scheme
             };
         }
@@ -196,9 +193,8 @@ impl<'a> Elaborator<'a> {
             self.bind_named(&mut context, name, local.has_type);
         }
         let body = self.function_of(&names.collect::<Vec<_>>(), self.applied(body, arguments), span);
-        let (body, level) = self
-            .check_type(&context, body)
-            .map_err(|failure| super::messages::explain_family(failure, span, kind, instance))?;
+        let (body, level) =
+            self.check_type(&context, body).map_err(|failure| explain_family(failure, span, kind, instance))?;
         Ok((self.abstraction(outer, &context, body), level))
     }
 
@@ -246,20 +242,18 @@ impl<'a> Elaborator<'a> {
         branch: &Branch<'a>,
     ) -> Outcome<Abstraction<'a>> {
         let (types, goal) = self.machine.branch_type(header, entry)?;
-        let implicit = |position| {
-            entry
-                .parameters
-                .get(position)
-                .map(|it: &munu_kernel::raw::Parameter<'a>| it.binder)
-                .filter(|it| it.implicit)
-        };
+        let implicit =
+            |position| entry.parameters.get(position).map(|it: &Parameter<'a>| it.binder).filter(|it| it.implicit);
         let explicit = (0..types.len()).filter(|position| implicit(*position).is_none()).count();
         if branch.names.len() != types.len() && branch.names.len() != explicit {
             let extra = types.len() - entry.parameters.len();
             let what = match header.kind {
-                Kind::Rec => counted(explicit, "field"),
+                Kind::Rec => "one for each field".to_owned(),
+                Kind::Ind if extra == 0 => "one for each field".to_owned(),
+                Kind::Corec | Kind::Primcorec if explicit == 1 => "the seed".to_owned(),
                 Kind::Ind => {
-                    format!("{}, then {} for induction", counted(explicit - extra, "field"), counted(extra, "name"))
+                    let hypotheses = if extra == 1 { "hypothesis" } else { "hypotheses" };
+                    format!("{}, then {extra} {hypotheses}", counted(explicit - extra, "field"))
                 }
                 Kind::Corec | Kind::Primcorec => format!("{}, then the seed", counted(explicit - 1, "argument")),
             };

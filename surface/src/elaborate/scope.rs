@@ -1,11 +1,12 @@
 //! What the head of an application means.
 
-use munu_kernel::raw::{Form, List, Value, evaluate};
+use munu_kernel::raw::{Form, Halt, Level, List, Value, deeper, evaluate};
 use smallvec::SmallVec;
 
+use super::{Position, labels_of, nearest};
 use crate::context::{Context, Named};
-use crate::diagnostic::{Code, Problem};
-use crate::elaborator::Elaborator;
+use crate::diagnostic::Code;
+use crate::elaborator::{Elaborator, Typed};
 use crate::failure::{Failure, Outcome, listed, problem, refuse};
 use crate::namespace::{Candidates, ItemNumber, Meaning, Operator};
 use crate::syntax::{Argument, Expression, ExpressionKind, Name, group_operators};
@@ -28,13 +29,11 @@ pub enum Head<'a> {
 
 pub type Arguments<'a> = SmallVec<[Argument<'a>; 4]>;
 
+/// An expression as a head, with the place of its name, and the arguments.
+pub type Spine<'a> = (Head<'a>, Name<'a>, Arguments<'a>);
+
 impl<'a> Elaborator<'a> {
-    /// An expression as a head, with the place of its name, and the arguments.
-    pub fn spine(
-        &mut self,
-        context: &Context<'a>,
-        expression: &'a Expression<'a>,
-    ) -> Outcome<(Head<'a>, Name<'a>, Arguments<'a>)> {
+    pub fn spine(&mut self, context: &Context<'a>, expression: &'a Expression<'a>) -> Outcome<Spine<'a>> {
         let written = |text| Name { text, span: expression.span };
         Ok(match expression.kind {
             ExpressionKind::Name(text) => (self.resolve(context, written(text))?, written(text), Arguments::new()),
@@ -44,7 +43,7 @@ impl<'a> Elaborator<'a> {
                 Arguments::new(),
             ),
             ExpressionKind::Apply(function, arguments) => {
-                let (head, name, mut all) = munu_kernel::raw::deeper(|| self.spine(context, function))?;
+                let (head, name, mut all) = deeper(|| self.spine(context, function))?;
                 all.extend_from_slice(arguments);
                 (head, name, all)
             }
@@ -90,7 +89,54 @@ impl<'a> Elaborator<'a> {
         if self.work.recursion.as_ref().is_some_and(|recursion| recursion.name == name.text) {
             return Ok(Head::Itself);
         }
-        Ok(self.only(name, self.namespace.lookup(self.module, name.text))?.map_or(Head::Label(name, None), Head::Item))
+        if !self.namespace.hiding(self.module, name.text).is_empty() {
+            return Ok(Head::Label(name, None));
+        }
+        Ok(self.item_at(&[name])?.map_or(Head::Label(name, None), Head::Item))
+    }
+
+    /// Applies a name that is both a constructor and an imported definition. The expected type chooses between
+    /// them. With none, the constructor is meant, unless only the definition fits the arguments.
+    pub(super) fn overloaded(
+        &mut self,
+        context: &Context<'a>,
+        label: Name<'a>,
+        expected: Option<&Value<'a>>,
+        position: Position,
+        apply: impl Fn(&mut Self, Head<'a>) -> Outcome<Typed<'a>>,
+    ) -> Outcome<Typed<'a>> {
+        let definition = |this: &mut Self| apply(this, Head::Item(this.item_at(&[label])?.ok_or(Halt::Malformed)?));
+        if let Some(expected) = expected {
+            let result = self.final_codomain(context.size(), expected)?;
+            self.wait_for(&result, position, label.span)?;
+            if self.blocker(&result)?.is_none() {
+                let labels = self.instance(&result)?.as_ref().map(labels_of).unwrap_or_default();
+                let has_all = |owner: &ItemNumber| labels.iter().all(|it| self.namespace.has_label(*owner, it));
+                let is_own =
+                    labels.contains(&label.text) && self.namespace.hiding(self.module, label.text).iter().any(has_all);
+                return if is_own { apply(self, Head::Label(label, None)) } else { definition(self) };
+            }
+        }
+        let (solved, tasks) = (self.work.unknowns.solved(), self.work.agenda.added());
+        let outcome = apply(self, Head::Label(label, None));
+        if !matches!(outcome, Err(Failure::Problem(_))) {
+            return outcome;
+        }
+        self.work.unknowns.undo(solved);
+        self.work.agenda.abandon(tasks);
+        match definition(self) {
+            Err(Failure::Problem(_)) => outcome,
+            second => second,
+        }
+    }
+
+    /// What a function type gives once it has all its arguments.
+    pub fn final_codomain(&mut self, mut size: Level, has_type: &Value<'a>) -> Outcome<Value<'a>> {
+        let mut result = has_type.clone();
+        while let Some(arrow) = self.arrow(&result)? {
+            (result, size) = (arrow.codomain(Value::variable(size)), size.plus(1));
+        }
+        Ok(result)
     }
 
     fn only(&self, name: Name<'a>, candidates: Candidates) -> Outcome<Option<ItemNumber>> {
@@ -128,8 +174,15 @@ impl<'a> Elaborator<'a> {
             return Ok(Some(Head::Item(item)));
         }
         let is_itself = self.work.recursion.as_ref().is_some_and(|recursion| recursion.name == path[0].text);
-        if owner.is_none() && !is_itself && !self.namespace.modules_named(self.module, &joined(&path)).is_empty() {
-            return refuse(Code::Scope, last.span, format!("the module `{}` has no `{}`", joined(&path), last.text));
+        let modules = self.namespace.modules_named(self.module, &joined(&path));
+        if !is_itself && !modules.is_empty() {
+            let items = self.namespace.visible_items(self.module).filter(|(_, item)| modules.contains(&item.module));
+            let labels = self.namespace.visible_labels(self.module).filter(|(_, it)| Some(*it) == owner);
+            let known = items.map(|(_, item)| item.name.text).chain(labels.map(|(label, _)| label));
+            let hint = nearest(last.text, known).map(|near| format!("\nhint: did you mean `{near}`?"));
+            let what = if owner.is_some() { "" } else { "the module " };
+            let message = format!("{what}`{}` has no `{}`{}", joined(&path), last.text, hint.unwrap_or_default());
+            return refuse(Code::Scope, last.span, message);
         }
         Ok(owner.map(|owner| Head::Label(last, Some(owner))))
     }
@@ -151,10 +204,7 @@ impl<'a> Elaborator<'a> {
 
     fn is_type_former(&mut self, item: ItemNumber) -> Outcome<bool> {
         let declaration = self.namespace.item(item).declaration.ok_or(Failure::Consequence)?;
-        let (mut kind, mut size) = (evaluate(declaration.statement(), &List::default()), Context::default().size());
-        while let Some(arrow) = self.arrow(&kind)? {
-            (kind, size) = (arrow.codomain(Value::variable(size)), size.plus(1));
-        }
+        let kind = self.final_codomain(Level(0), &evaluate(declaration.statement(), &List::default()))?;
         Ok(matches!(self.force(kind)?.form, Form::Universe(_)))
     }
 
@@ -177,40 +227,6 @@ impl<'a> Elaborator<'a> {
             }
         }
     }
-
-    pub fn unknown_name(&self, context: &Context<'a>, name: Name<'a>, labels: &[&'a str]) -> Problem {
-        let locals = context.names.iter().map(|named| named.name.text).filter(|text| !text.contains('#'));
-        let items = self.namespace.visible_items(self.module).map(|(_, item)| item.name.text);
-        let own = self.work.recursion.as_ref().map(|recursion| recursion.name);
-        let declared = self.namespace.visible_labels(self.module).map(|(label, _)| label);
-        let known = locals.chain(labels.iter().copied()).chain(own).chain(items).chain(declared);
-        let hint = match nearest(name.text, known) {
-            Some(near) if near == name.text => format!("\nhint: it is a destructor; write `subject.{near}`"),
-            Some(near) => format!("\nhint: did you mean `{near}`?"),
-            None if self.namespace.modules_named(self.module, "Std.Logic").is_empty()
-                && name.text.starts_with(char::is_uppercase) =>
-            {
-                "\nhint: nothing is in scope without an import; the standard library is `import Std`".to_owned()
-            }
-            None => String::new(),
-        };
-        problem(Code::Scope, name.span, format!("unknown name `{}`{hint}", name.text))
-    }
-}
-
-/// The candidate that a typing slip could best explain.
-pub fn nearest<'n>(name: &str, candidates: impl Iterator<Item = &'n str>) -> Option<&'n str> {
-    let allowed = (name.chars().count() / 3).min(3);
-    let distance = |other: &str| {
-        let is_recased = other != name && other.eq_ignore_ascii_case(name);
-        if is_recased { 1.min(allowed) } else { strsim::osa_distance(name, other) }
-    };
-    let close = candidates.filter(|other| other.len().abs_diff(name.len()) <= 4 * allowed && other.len() < 100);
-    close
-        .map(|other| (distance(other), other))
-        .filter(|(distance, _)| *distance <= allowed)
-        .min()
-        .map(|(_, other)| other)
 }
 
 /// The names of `a.b.c`.

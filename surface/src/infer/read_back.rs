@@ -121,6 +121,16 @@ impl<'a> Elaborator<'a> {
         self.read_surely(&mut Reader { rewrite: Some(rewrite), ..Reader::new(context) }, value)
     }
 
+    /// As `quote_rewriting`, but it looks into the values bound by `let` too.
+    pub fn quote_portable_rewriting<'r>(
+        &mut self,
+        context: &'r Context<'a>,
+        value: &Value<'a>,
+        rewrite: Rewrite<'r, 'a>,
+    ) -> Outcome<&'a Term<'a>> {
+        self.read_surely(&mut Reader { rewrite: Some(rewrite), use_lets: false, ..Reader::new(context) }, value)
+    }
+
     /// Reads a value that is known to be in scope.
     pub(super) fn read_surely(&mut self, reader: &mut Reader<'_, 'a>, value: &Value<'a>) -> Outcome<&'a Term<'a>> {
         self.read_whole(reader, value).map_err(|stop| match stop {

@@ -232,14 +232,19 @@ impl<'a> Elaborator<'a> {
         let head = spine.pop().ok_or(Halt::Malformed)?;
         let mut result = self.solution_in(number, &head.parts)?;
         for stuck in spine.into_iter().rev() {
-            let rest = stuck.parts.skip(1);
-            result = match stuck.form {
-                Form::Eliminated(scheme) => self.machine.repeat(scheme, rest.clone(), result).shared(),
-                Form::Observed(label) => self.observe(result, label, &rest.iter().collect::<Values>())?,
-                _ => return Err(Halt::Malformed.into()),
-            };
+            result = self.put_under(&stuck, result)?;
         }
         Ok(Some(self.machine.fold(result)?))
+    }
+
+    /// A stuck observation or recursor, on another subject.
+    pub fn put_under(&mut self, stuck: &Value<'a>, subject: Value<'a>) -> Outcome<Value<'a>> {
+        let rest = stuck.parts.skip(1);
+        match stuck.form {
+            Form::Eliminated(scheme) => Ok(self.machine.repeat(scheme, rest.clone(), subject).shared()),
+            Form::Observed(label) => self.observe(subject, label, &rest.iter().collect::<Values>()),
+            _ => Err(Halt::Malformed.into()),
+        }
     }
 
     /// `subject.label arguments`, folded if it is an application.

@@ -149,6 +149,9 @@ impl<'a> Printer<'_, 'a> {
                 Step::Observe(label, arguments) => self.observe(context, call, label, &arguments),
             });
         }
+        if let Some(call) = self.compiled_match(context, &value, has_type.as_ref())? {
+            return Ok(call);
+        }
         let rest = |skip| value.parts.iter().skip(skip).collect::<Values>();
         Ok(match value.form {
             Form::Variable(level) => {

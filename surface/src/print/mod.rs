@@ -1,6 +1,7 @@
 //! Values as the user would write them.
 
 mod calls;
+mod matches;
 mod names;
 mod observe;
 mod refold;
@@ -14,7 +15,7 @@ use crate::elaborator::Elaborator;
 use crate::failure::Outcome;
 use crate::syntax::{Expression, ExpressionKind, Span, layout};
 use names::Names;
-pub use refold::{Fidelity, Template};
+pub use refold::{Fidelity, Split, Template};
 
 /// The most nodes of a term that a message shows.
 const MESSAGE_NODES: usize = 400;

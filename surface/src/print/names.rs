@@ -10,8 +10,8 @@ use crate::syntax::{Expression, ExpressionKind, Name, Span, is_name};
 
 #[derive(Default)]
 pub struct Names<'a> {
-    /// By level: the name, and whether it has been printed or has been left out as implicit.
-    variables: Vec<(&'a str, bool)>,
+    /// By level: the name, and how often it has been printed or left out as implicit.
+    variables: Vec<(&'a str, usize)>,
     taken: HashSet<&'a str>,
     /// For each stem, a number below which none is worth trying.
     suffixes: HashMap<&'a str, usize>,
@@ -26,7 +26,7 @@ pub const BLANK: Name = name("_");
 impl<'a> Names<'a> {
     /// The names that the user can write come first. Other variables get names that differ from those.
     pub fn new(elaborator: &Elaborator<'a>, context: &Context<'a>) -> Self {
-        let mut names = Names { variables: vec![("_", false); context.size().0 as usize], ..Names::default() };
+        let mut names = Names { variables: vec![("_", 0); context.size().0 as usize], ..Names::default() };
         for named in context.names.iter().filter(|named| !named.name.text.contains('#')) {
             if names.taken.insert(named.name.text)
                 && let Some(slot @ ("_", _)) = named.level.and_then(|level| names.variables.get_mut(level.0 as usize))
@@ -65,10 +65,18 @@ impl<'a> Names<'a> {
     }
 
     pub fn mark(&mut self, level: Level) -> &'a str {
-        self.variables.get_mut(level.0 as usize).map_or("_", |(text, used)| {
-            *used = true;
+        self.variables.get_mut(level.0 as usize).map_or("_", |(text, uses)| {
+            *uses += 1;
             text
         })
+    }
+
+    pub fn text(&self, level: Level) -> &'a str {
+        self.variables.get(level.0 as usize).map_or("_", |(text, _)| text)
+    }
+
+    pub fn uses(&self, level: Level) -> usize {
+        self.variables.get(level.0 as usize).map_or(0, |(_, uses)| *uses)
     }
 }
 
@@ -76,7 +84,7 @@ impl<'a> Printer<'_, 'a> {
     /// Binds a variable. Where no type is known for it, it stays out of the typed context.
     pub fn bind(&mut self, context: &mut Context<'a>, hint: &'a str, has_type: Option<Value<'a>>) -> Value<'a> {
         let text = self.names.fresh(self.elaborator, hint);
-        self.names.variables.push((text, false));
+        self.names.variables.push((text, 0));
         match has_type {
             Some(has_type) => context.bind(text, has_type),
             None => context.scope.bind(),
@@ -90,7 +98,7 @@ impl<'a> Printer<'_, 'a> {
             self.names.taken.remove(text);
         }
         self.names.suffixes.clear();
-        ended.into_iter().map(|(text, used)| (name(text), used)).collect()
+        ended.into_iter().map(|(text, uses)| (name(text), uses > 0)).collect()
     }
 
     /// As `unbind`, with `_` for those that were not used.
@@ -102,8 +110,11 @@ impl<'a> Printer<'_, 'a> {
     /// A top-level name, qualified if it would otherwise mean something else.
     pub fn global(&self, global: &'a Declaration<'a>) -> &'a Expression<'a> {
         let (namespace, module) = (&self.elaborator.namespace, self.elaborator.module);
-        let is_plain =
-            |item| namespace.lookup(module, global.name())[..] == [item] && !self.names.taken.contains(global.name());
+        let is_plain = |item| {
+            namespace.lookup(module, global.name())[..] == [item]
+                && !self.names.taken.contains(global.name())
+                && namespace.hiding(module, global.name()).is_empty()
+        };
         let text = match namespace.item_of(global).filter(|item| !is_plain(*item)) {
             Some(item) => self.elaborator.text(&namespace.qualified(module, item)),
             None => global.name(),
@@ -114,13 +125,12 @@ impl<'a> Printer<'_, 'a> {
     /// A constructor, qualified by its type if a variable or a top-level name hides it.
     pub fn constructor(&self, label: &'a str, siblings: impl Iterator<Item = &'a str>) -> &'a Expression<'a> {
         let (namespace, module) = (&self.elaborator.namespace, self.elaborator.module);
-        if self.names.taken.contains(label) || !namespace.lookup(module, label).is_empty() {
+        let is_taken = self.names.taken.contains(label);
+        if is_taken || !namespace.lookup(module, label).is_empty() {
             let labels: Vec<_> = std::iter::once(label).chain(siblings).collect();
-            if let Some(owner) = namespace
-                .owners(module, Polarity::Inductive, &labels)
-                .first()
-                .and_then(|it| namespace.item(*it).declaration)
-            {
+            let owner = namespace.owners(module, Polarity::Inductive, &labels).first().copied();
+            let owner = owner.filter(|owner| is_taken || !namespace.hiding(module, label).contains(owner));
+            if let Some(owner) = owner.and_then(|it| namespace.item(it).declaration) {
                 return self.node(ExpressionKind::Dot(self.global(owner), name(label)));
             }
         }

@@ -5,14 +5,14 @@
 
 use munu_kernel::raw::{Declaration, Form, Halt, Index, Level, List, Term, Value, Values, evaluate};
 
-use crate::clauses::{Leaf, Step};
+use crate::clauses::{Leaf, RESULT, Step};
 use crate::context::Context;
 use crate::elaborator::Elaborator;
 use crate::failure::{Failure, Outcome};
 use crate::infer::subject_of;
 
 /// A longer spine is not searched for a scheme at its head.
-const LONGEST_SPINE: usize = 64;
+pub(super) const LONGEST_SPINE: usize = 64;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Fidelity {
@@ -20,6 +20,17 @@ pub enum Fidelity {
     Exact,
     /// The call is only good for printing.
     Likely,
+    /// The call has the same value on closed terms, but is not convertible. So it is printed unchecked.
+    Equal,
+}
+
+/// A case split whose compiled form the user would not know.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Split {
+    /// It splits the hypothesis or the table for what the user matched.
+    OfHypothesis,
+    /// Its branches give `done` or `more`.
+    Guarded,
 }
 
 pub struct Template<'a> {
@@ -27,7 +38,8 @@ pub struct Template<'a> {
     global: Option<&'a Declaration<'a>>,
     /// The size of the scheme's context.
     size: Level,
-    fidelity: Fidelity,
+    pub(super) fidelity: Fidelity,
+    pub(super) split: Option<Split>,
     patterns: Vec<CallPattern<'a>>,
 }
 
@@ -67,8 +79,19 @@ struct Place<'c, 'a> {
 
 impl<'a> Elaborator<'a> {
     pub fn new_template(&mut self, size: Level, fidelity: Fidelity) -> u32 {
-        self.templates.push(Template { global: None, size, fidelity, patterns: Vec::new() });
+        self.templates.push(Template { global: None, size, fidelity, split: None, patterns: Vec::new() });
         self.templates.len() as u32
+    }
+
+    /// Notes the kind of a split in its template, which is made if the hint is 0.
+    pub fn mark_split(&mut self, hint: u32, split: Split) -> u32 {
+        let hint = if hint == 0 { self.new_template(Level(0), Fidelity::Likely) } else { hint };
+        self.templates[hint as usize - 1].split = Some(split);
+        hint
+    }
+
+    pub(super) fn template_of(&self, hint: u32) -> Option<&Template<'a>> {
+        self.templates.get((hint as usize).checked_sub(1)?)
     }
 
     /// Adds the left-hand side of `context` to a template.
@@ -163,13 +186,19 @@ impl<'a> Elaborator<'a> {
             Form::Eliminated(scheme) | Form::Corecursor(scheme) => (scheme.hint, core.parts.skip(1)),
             _ => return Ok(None),
         };
-        let Some(template) = (hint as usize).checked_sub(1).and_then(|number| self.templates.get(number)) else {
+        let Some(template) = self.template_of(hint) else {
             return Ok(None);
         };
         let Some(global) = template.global.filter(|_| template.fidelity == Fidelity::Exact || !place.must_be_exact)
         else {
             return Ok(None);
         };
+        let is_trusted = template.fidelity == Fidelity::Equal;
+        // What is not checked must at least be the call's result, and no more.
+        let is_result = |it: &Value| matches!(it.form, Form::Observed(label) if label.name == RESULT.name);
+        if is_trusted && !(observations.last().is_some_and(is_result) && value.is(whole)) {
+            return Ok(None);
+        }
         for number in 0..template.patterns.len() {
             let template = &self.templates[hint as usize - 1];
             let pattern = &template.patterns[number];
@@ -197,7 +226,9 @@ impl<'a> Elaborator<'a> {
                 .map(|step| step.map(|term| Ok(evaluate(term, &environment))))
                 .collect::<Outcome<Vec<_>>>()?;
             let mut call = Refolded { global, steps };
-            if self.drop_lacking(place.size, lacking, &mut call.steps)? && self.is_call(place.size, &call, whole)? {
+            if self.drop_lacking(place.size, lacking, &mut call.steps)?
+                && (is_trusted || self.is_call(place.size, &call, whole)?)
+            {
                 return Ok(Some(call));
             }
         }

@@ -1,6 +1,8 @@
 //! Printing functions, pairs, and the recursors and corecursors that are not calls.
 
-use munu_kernel::raw::{self, Abstraction, Form, Halt, Header, Index, Instance, Kind, Polarity, Scheme, Value, Values};
+use munu_kernel::raw::{
+    self, Abstraction, Form, Halt, Header, Index, Instance, Kind, Level, Polarity, Scheme, Value, Values,
+};
 use munu_kernel::raw::{deeper, evaluate, telescope};
 
 use super::calls::Call;
@@ -9,7 +11,7 @@ use super::{Detail, Printer};
 use crate::context::Context;
 use crate::failure::Outcome;
 use crate::syntax::{
-    Binder, Branch, Clause, Copattern, Expression, ExpressionKind, Keyword, Name, Pattern, PatternKind, Span,
+    Argument, Binder, Branch, Clause, Copattern, Expression, ExpressionKind, Keyword, Name, Pattern, PatternKind, Span,
 };
 
 impl<'a> Printer<'_, 'a> {
@@ -73,9 +75,23 @@ impl<'a> Printer<'_, 'a> {
             value = self.elaborator.machine.apply(value, &[variable])?;
             value = self.head(value)?;
         }
-        let body = self.print(&context, value, has_type)?;
+        let (mut body, mut kept) = (self.print(&context, value, has_type)?, implicits.len());
+        while implicits[..kept].last() == Some(&false)
+            && let Some(function) = self.contracted(body, outer.size().plus(kept - 1))
+        {
+            (body, kept) = (function, kept - 1);
+        }
         let names = self.unbind_names(implicits.len());
-        Ok(self.function_over(names, implicits, body))
+        Ok(self.function_over(&names[..kept], implicits, body))
+    }
+
+    /// The `f` of `f x`, if eta allows and that is the only use of `x`.
+    fn contracted(&mut self, body: &'a Expression<'a>, variable: Level) -> Option<&'a Expression<'a>> {
+        let ExpressionKind::Apply(head, [before @ .., Argument { name: None, value }]) = body.kind else { return None };
+        let is_only_use = self.names.uses(variable) == 1
+            && matches!(value.kind, ExpressionKind::Name(text) if text == self.names.text(variable));
+        (is_only_use && self.detail != Detail::Core && !self.elaborator.machine.paper())
+            .then(|| if before.is_empty() { head } else { self.node(ExpressionKind::Apply(head, before)) })
     }
 
     fn function_over(
@@ -122,6 +138,8 @@ impl<'a> Printer<'_, 'a> {
             (value.parts.get(Index(0)).ok_or(Halt::Malformed)?, scheme.kind.polarity() == Polarity::Inductive);
         let family = evaluate(self.elaborator.store.lambdas(scheme.family), value.parts.skip(1));
         let stuck = is_recursor.then(|| deeper(|| self.describe(context, subject.clone(), None, true))).transpose()?;
+        let variable = if let Form::Variable(level) = self.head(subject.clone())?.form { Some(level) } else { None };
+        let uses = variable.map(|level| self.names.uses(level));
         let whole = stuck.as_ref().map_or(has_type.clone(), |call| call.has_type.clone());
         let instance =
             self.instance(whole.as_ref())?.filter(|instance| instance.signature.entries.len() == scheme.branches.len());
@@ -159,7 +177,10 @@ impl<'a> Printer<'_, 'a> {
         let is_case = scheme.kind == Kind::Ind
             && self.detail != Detail::Core
             && !is_subject
-            && matches!(names, [Name { text: "_", .. }]);
+            && matches!(names, [Name { text: "_", .. }])
+            // A `match` on a variable would refine it, in the branches and in the context.
+            && uses == variable.map(|level| self.names.uses(level))
+            && !self.occurs_in_context(context, variable)?;
         if let Some(clauses) = instance.filter(|_| is_case).and_then(|instance| self.clauses(&instance, &branches)) {
             return Ok(Call::of(
                 self.node(ExpressionKind::Match(self.elaborator.syntax.references.alloc_extend([subject]), clauses)),
@@ -179,6 +200,16 @@ impl<'a> Printer<'_, 'a> {
         Ok(Call::of(self.node(ExpressionKind::Scheme { keyword, subject, family, branches }), has_type))
     }
 
+    fn occurs_in_context(&mut self, context: &Context<'a>, variable: Option<Level>) -> Outcome<bool> {
+        let Some(variable) = variable else { return Ok(false) };
+        for local in context.locals_from(variable.plus(1)) {
+            if self.elaborator.support(context.size(), &local.has_type)?.meets(&[variable]) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
     /// The types of the indices, then that of the element.
     fn family_types(&mut self, context: &Context<'a>, instance: &Instance<'a>) -> Outcome<Values<'a>> {
         let variables = context.scope.clone().bind_many(instance.signature.indices.len());
@@ -187,17 +218,24 @@ impl<'a> Printer<'_, 'a> {
         Ok(types)
     }
 
-    /// The branches of an `ind` as clauses, if they use only explicit fields.
-    fn clauses(&self, instance: &Instance<'a>, branches: &[Branch<'a>]) -> Option<&'a [Clause<'a>]> {
+    /// The branches of an `ind` as clauses, if they use no hypothesis.
+    pub fn clauses(&self, instance: &Instance<'a>, branches: &[Branch<'a>]) -> Option<&'a [Clause<'a>]> {
         let (syntax, span, mut clauses) = (self.elaborator.syntax, Span::default(), Vec::new());
         for (entry, branch) in instance.signature.entries.iter().zip(branches) {
             let mut fields = Vec::new();
             for (position, own) in branch.names.iter().enumerate() {
-                match (entry.parameters.get(position).is_some_and(|it| !it.binder.implicit), own.text) {
-                    (true, "_") => fields.push(Pattern { kind: PatternKind::Wildcard, span }),
-                    (true, _) => fields.push(Pattern { kind: PatternKind::Name(*own, &[]), span }),
-                    (false, "_") => {}
-                    (false, _) => return None,
+                let variable = Pattern { kind: PatternKind::Name(*own, &[]), span };
+                match (entry.parameters.get(position).map(|it| it.binder), own.text) {
+                    (Some(binder), "_") if !binder.implicit => {
+                        fields.push(Pattern { kind: PatternKind::Wildcard, span })
+                    }
+                    (_, "_") => {}
+                    (Some(binder), _) if !binder.implicit => fields.push(variable),
+                    (Some(binder), _) if binder.name != "_" => {
+                        let kind = PatternKind::Named(name(binder.name), syntax.patterns.alloc(variable));
+                        fields.push(Pattern { kind, span });
+                    }
+                    _ => return None,
                 }
             }
             let pattern = Pattern { kind: PatternKind::Name(branch.label, syntax.patterns.alloc_extend(fields)), span };

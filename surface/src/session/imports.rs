@@ -8,6 +8,7 @@ use munu_kernel::raw::{Halt, deeper};
 
 use super::{Fix, Session, Watcher, standard};
 use crate::diagnostic::{Code, Diagnostic, Problem, Severity};
+use crate::elaborate::nearest;
 use crate::failure::{listed, problem};
 use crate::namespace::ModuleNumber;
 use crate::source::Source;
@@ -149,9 +150,10 @@ impl<'a> Session<'a> {
         };
         let outcome = match (self.loader.open.iter().position(|(open, _)| *open == key), self.loader.checked.get(&key))
         {
-            (Some(start), _) => Err(Stop::Cycle(
-                self.loader.open[start..].iter().map(|(_, name)| name.clone()).chain([name.clone()]).collect(),
-            )),
+            (Some(start), _) => {
+                let cycle = &self.loader.open[start..];
+                Err(Stop::Cycle(cycle.iter().chain(cycle.first()).map(|(_, name)| name.clone()).collect()))
+            }
             (None, Some(&checked)) => Ok(checked),
             (None, None) => {
                 let source = match self.read(&name, &key, &file, is_standard) {
@@ -185,10 +187,12 @@ impl<'a> Session<'a> {
             if standard::MODULES.iter().any(|(known, _)| *known == name) {
                 return Ok((name.into(), relative));
             }
-            return Err(format!(
-                "there is no module `{name}`\nhint: the standard library has {}",
-                listed(standard::MODULES.iter().map(|(known, _)| known))
-            ));
+            let known = standard::MODULES.iter().map(|(known, _)| *known);
+            let hint = match nearest(name, known.clone()) {
+                Some(near) => format!("did you mean `{near}`?"),
+                None => format!("`Std` has {}", listed(known.filter_map(|it| it.strip_prefix("Std.")))),
+            };
+            return Err(format!("there is no module `{name}`\nhint: {hint}"));
         }
         let beside =
             Path::new(self.elaborator.namespace.module(importer).source.name()).parent().unwrap_or(Path::new(""));

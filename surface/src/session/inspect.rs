@@ -17,7 +17,7 @@ fn is_command(declaration: &Declaration) -> bool {
 
 /// The text up to a declaration that is still being typed, with an ending that makes it parse.
 fn mended(target: &Declaration, text: &str, offset: usize) -> Option<String> {
-    let DeclarationKind::Broken(_) = target.kind else { return None };
+    let DeclarationKind::Broken(..) = target.kind else { return None };
     let whole = range(target.span);
     let mut cuts = [whole.end, name_around(text, offset).end].into_iter().filter(|cut| *cut > whole.start);
     cuts.find_map(|cut| {

@@ -29,7 +29,7 @@ fn every_way_of_saving_reads_like_the_clean_file() {
         let (declarations, problems) = parse_file(&arena, source.text());
         assert_eq!(declarations[0].documentation, Some("Doc."));
         assert!(matches!(declarations[0].kind, DeclarationKind::Definition { name, .. } if name.text == "café"));
-        assert!(matches!(declarations[1].kind, DeclarationKind::Broken(Some(name)) if name.text == "한글𝔸"));
+        assert!(matches!(declarations[1].kind, DeclarationKind::Broken(Some(name), _) if name.text == "한글𝔸"));
         let places: Vec<_> = problems.iter().map(|problem| source.position(problem.span.start as usize)).collect();
         assert_eq!(places, [(4, 19)], "{:?}", source.text());
     }

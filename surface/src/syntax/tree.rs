@@ -64,8 +64,8 @@ pub enum DeclarationKind<'a> {
         equal: bool,
         right: &'a Expression<'a>,
     },
-    /// A declaration with a syntax error, and the name or operator it meant to define.
-    Broken(Option<Name<'a>>),
+    /// A declaration with a syntax error, with the name or operator and the labels that it meant to define.
+    Broken(Option<Name<'a>>, &'a [Name<'a>]),
 }
 
 #[derive(Clone, Copy, Debug)]

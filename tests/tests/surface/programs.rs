@@ -31,6 +31,7 @@ fn faults(path: &Path) -> Vec<String> {
     let (name, text) = (path.display().to_string(), std::fs::read_to_string(path).expect("a program"));
     let (arena, mut options) = (Arena::default(), Options::default());
     options.paper = text.starts_with("-- flags: --paper\n");
+    options.paths.push(Path::new(env!("CARGO_MANIFEST_DIR")).join("conformance/surface"));
     assert!(options.paper || !text.starts_with("-- flags:"), "{name}: unknown flags");
     let (mut judge, mut session) = (Judge::new(options.paper), Session::new(&arena, options));
     let (diagnostics, mut found) = (session.check(&Source::new(&name, &text)), Vec::new());
@@ -58,6 +59,11 @@ fn assert_as_marked(folder: &str) {
 #[test]
 fn the_conformance_programs_get_their_verdicts() {
     assert_as_marked("conformance");
+}
+
+#[test]
+fn the_further_cases_get_their_verdicts() {
+    assert_as_marked("cases");
 }
 
 #[test]

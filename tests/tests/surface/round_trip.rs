@@ -77,3 +77,8 @@ fn printed_terms_elaborate_back(core: bool) {
 fn kernel_terms_elaborate_back() {
     printed_terms_elaborate_back(true);
 }
+
+#[test]
+fn readable_terms_elaborate_back() {
+    printed_terms_elaborate_back(false);
+}

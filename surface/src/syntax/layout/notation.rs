@@ -131,7 +131,13 @@ impl<'a> Pieces<'a> {
             ExpressionKind::Universe(level) => self.text("Type ").push(Piece::Number(level.into())),
             ExpressionKind::Number(number) => self.push(Piece::Number(number)),
             ExpressionKind::List(elements) => self.text("[").commas(elements).text("]"),
-            ExpressionKind::Pair(..) => self.tuple(expression),
+            ExpressionKind::Pair(first, second) => self
+                .text("(")
+                .child(first)
+                .text(",")
+                .gap(Gap::FILL)
+                .linked_if(matches!(second.kind, ExpressionKind::Pair(..)), second)
+                .text(")"),
             ExpressionKind::Annotated(term, annotation) => {
                 self.text("(").child(term).marked(" :", Some(annotation)).text(")")
             }
@@ -183,15 +189,6 @@ impl<'a> Pieces<'a> {
 
     fn commas(&mut self, elements: &'a [&'a Expression<'a>]) -> &mut Self {
         self.separated(",", elements, |pieces, element| pieces.child(element))
-    }
-
-    fn tuple(&mut self, mut rest: &'a Expression<'a>) -> &mut Self {
-        self.text("(");
-        while let ExpressionKind::Pair(first, second) = rest.kind {
-            self.child(first).text(",").gap(Gap::FILL);
-            rest = second;
-        }
-        self.child(rest).text(")")
     }
 
     fn application(&mut self, head: &'a Expression<'a>, arguments: &'a [Argument<'a>]) -> &mut Self {

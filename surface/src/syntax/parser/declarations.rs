@@ -4,7 +4,7 @@ use super::cursor::{Parsed, Parser};
 use crate::diagnostic::Problem;
 use crate::syntax::lexer::HEADING;
 use crate::syntax::limits::MAX_NUMERAL;
-use crate::syntax::token::{Kind, Start};
+use crate::syntax::token::{Kind, Start, Token};
 use crate::syntax::{Associativity, Binder, Body, DeclarationKind, ExpressionKind, Fixity, Fixpoint, Name};
 
 impl<'a> Parser<'a, '_> {
@@ -59,6 +59,13 @@ impl<'a> Parser<'a, '_> {
             _ => None,
         };
         token.map(|token| self.name_at(token.span))
+    }
+
+    /// The labels of a broken declaration: each name between a bar and a colon.
+    pub fn intended_labels(&self) -> &'a [Name<'a>] {
+        let is_label = |window: &&[Token]| window.iter().map(|it| it.kind).eq([Kind::Bar, Kind::Name, Kind::Colon]);
+        let labels = self.tokens.windows(3).filter(is_label).map(|window| self.name_at(window[1].span));
+        self.arena.names.alloc_extend(labels)
     }
 
     fn import(&mut self) -> Parsed<DeclarationKind<'a>> {

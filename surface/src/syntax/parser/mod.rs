@@ -57,7 +57,7 @@ fn declarations<'a>(arena: &'a SyntaxArena<'a>, text: &'a str, watch: &Watch) ->
             if !(lexer.cut_short && parser.peek() == Kind::Finish) {
                 problems.push(*problem);
             }
-            DeclarationKind::Broken(parser.intended_name())
+            DeclarationKind::Broken(parser.intended_name(), parser.intended_labels())
         });
         let documentation = match chunk.documentation[..] {
             [] => None,

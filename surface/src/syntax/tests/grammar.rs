@@ -95,7 +95,7 @@ fn parsing_resumes_at_the_next_declaration() {
     let arena = SyntaxArena::default();
     let (declarations, problems) = parse_file(&arena, text);
     let summary = declarations.iter().map(|declaration| match declaration.kind {
-        DeclarationKind::Broken(name) => name.map_or("nameless", |name| name.text),
+        DeclarationKind::Broken(name, _) => name.map_or("nameless", |name| name.text),
         _ => "fine",
     });
     assert_eq!(summary.collect::<Vec<_>>(), ["nameless", "a", "fine", "+", "E", "nameless", "fine", "fine"]);

@@ -16,7 +16,7 @@ fn tidy_text_prints_as_written() {
         "((x : A)) -> B",
         "(a + b) * c - (d - e)",
         "(a :: b) :: c :: d",
-        "f (Type) 1 (Type 1) Type [a, b] (a, b, c) _ ?goal",
+        "f (Type) 1 (Type 1) Type [a, b] (a, (b, c)) _ ?goal",
         "mu X : K with | c : T | d : X -> X end",
         "primcorec s carrier C with | head y _ => y end",
         "match a, b with | Vec.cons (n := 0) (some _) [x], 2 => x end",

@@ -186,7 +186,7 @@ proptest! {
         let cut_short = problems.iter().any(|problem| problem.message.starts_with("this `{-`"));
         for Declaration { kind, span, .. } in declarations {
             let inside = problems.iter().filter(|it| span.start <= it.span.start && it.span.end <= span.end).count();
-            let broken = matches!(kind, DeclarationKind::Broken(_));
+            let broken = matches!(kind, DeclarationKind::Broken(..));
             prop_assert!(inside == usize::from(broken) || cut_short && inside == 0, "{:?}: {:?}", text, problems);
         }
     }
