@@ -46,7 +46,11 @@ impl<'a> Machine<'a> {
         loop {
             value = match value.form {
                 Form::Delayed(term) | Form::Written(term) => self.step(term, value.parts)?,
-                Form::Shared | Form::Folded(_) => self.enter(value.parts)?,
+                Form::Shared => self.enter(value.parts)?,
+                Form::Folded(_) => {
+                    self.note_unfolding(&value);
+                    self.enter(value.parts)?
+                }
                 Form::Pending(scheme) => {
                     let (subject, environment) = self.pool.split(value.parts).ok_or(Halt::Malformed)?;
                     self.eliminate(scheme, environment, subject)?
@@ -285,6 +289,11 @@ impl<'a> Machine<'a> {
                     Action::Discard => self.pool.with(inner, Value::absent()),
                     _ => self.pool.with(inner.clone(), Value::new(Form::Pending(scheme), inner)),
                 }
+            }
+            [Action::Repeat] => {
+                let field = self.pool.first(fields).ok_or(Halt::Malformed)?;
+                let result = self.repeat(scheme, environment.clone(), field);
+                self.pool.with(environment, result)
             }
             actions => self.bind_fields(scheme, actions, environment, fields).ok_or(Halt::Malformed)?,
         };

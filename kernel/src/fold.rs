@@ -8,6 +8,8 @@ use crate::machine::{Halt, Machine, deeper};
 use crate::term::{APPLY, Index, Term};
 use crate::value::{Form, Link, List, Value};
 
+const MOST_NOTED: usize = 1 << 12;
+
 /// Variable 1 applied to variable 0.
 static APPLICATION: Term = Term::Apply(&Term::Variable(Index(1)), &[&Term::Variable(Index(0))]);
 
@@ -48,8 +50,37 @@ impl<'a> Machine<'a> {
 
     /// Unfolds a folded call by one definition.
     pub fn unfold(&mut self, call: Value<'a>) -> Result<Value<'a>, Halt> {
+        self.note_unfolding(&call);
         let unfolding = self.pool.first(call.parts).ok_or(Halt::Malformed)?;
         self.fold(unfolding)
+    }
+
+    /// Notes a call that is about to keep its unfolding for those who share it.
+    #[inline]
+    pub(crate) fn note_unfolding(&mut self, call: &Value<'a>) {
+        if !call.parts.is_sole() && call.parts.first().is_some_and(|cell| cell.form().is_thunk()) {
+            if self.unfolded.len() == MOST_NOTED {
+                self.unfolded.clear();
+            }
+            self.unfolded.push(call.clone());
+        }
+    }
+
+    /// Makes the noted calls forget their unfoldings. A type such as `f big = true` lasts as long as its proof is
+    /// checked, and would otherwise keep alive all of `big` that `f` has been through.
+    pub(crate) fn forget_unfoldings(&mut self) {
+        self.unfolded.retain(|call| {
+            let (Form::Folded(global), Some(cell)) = (call.form, call.parts.first()) else { return false };
+            let (arguments, is_running) = (call.parts.skip(1).clone(), matches!(cell.form(), Form::Running));
+            if let (Some(body), false) = (global.unfolding(), is_running) {
+                drop(cell.take());
+                cell.set(Value::new(
+                    if arguments.is_empty() { Form::Written(body) } else { Form::Call(global) },
+                    arguments,
+                ));
+            }
+            is_running
+        });
     }
 
     /// `function arguments`, as `fold` would give it.

@@ -46,6 +46,8 @@ pub struct Machine<'a> {
     pub(crate) frames: Vec<Frame<'a>>,
     /// Each definition with no argument, so that it is evaluated once.
     pub(crate) globals: HashMap<*const Declaration<'a>, Value<'a>>,
+    /// Calls that hold their unfoldings, since the last time that those were forgotten.
+    pub(crate) unfolded: Vec<Value<'a>>,
     /// Pairs that were costly to find convertible.
     pub(crate) convertible: HashSet<(Identity<'a>, Identity<'a>)>,
     pub(crate) positions: HashMap<*const Signature<'a>, HashMap<&'a str, usize>>,
@@ -65,6 +67,7 @@ impl<'a> Machine<'a> {
             pool: Pool::default(),
             frames: Vec::new(),
             globals: HashMap::new(),
+            unfolded: Vec::new(),
             convertible: HashSet::new(),
             positions: HashMap::new(),
             halted: false,
@@ -86,6 +89,7 @@ impl<'a> Machine<'a> {
             self.globals.clear();
             self.frames = Vec::new();
         }
+        self.unfolded.clear();
         if !self.convertible.is_empty() {
             self.convertible = HashSet::new();
         }
@@ -111,6 +115,10 @@ impl<'a> Machine<'a> {
     fn refuel(&mut self) -> Result<(), Halt> {
         // Cells from elsewhere end up in the pool too, so it would otherwise grow with the steps taken.
         self.pool = Pool::default();
+        // Each time that the work doubles, so that computing them again costs at most a like amount.
+        if self.granted >= HEAVY && self.granted.is_power_of_two() {
+            self.forget_unfoldings();
+        }
         let slice = SLICE.min(self.step_limit.saturating_sub(self.granted));
         if slice == 0 || self.granted > 0 && self.monitor.as_ref().is_some_and(|monitor| !monitor(self.granted)) {
             self.halted = true;

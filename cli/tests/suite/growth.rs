@@ -68,3 +68,14 @@ fn a_thousand_lets_and_binders() {
     let functions = each(1000, |index| format!("fun x{index} => "));
     within(STEPS, &format!("def first : {}Nat := {functions}x0", "Nat -> ".repeat(1000))).accepted();
 }
+
+#[test]
+fn a_statement_does_not_keep_what_its_proof_computes() {
+    let program = "import Std
+        data Tree where | leaf : Bool -> Tree | node : Tree -> Tree -> Tree
+        def grow : Nat -> Bool -> Tree | zero, b => leaf b | succ n, b => node (grow n b) (grow n (and b b))
+        def every : Tree -> Bool | leaf b => b | node l r => and (every l) (every r)
+        def mirror : Tree -> Tree | leaf b => leaf b | node l r => node (mirror r) (mirror l)
+        theorem all : every (mirror (grow 20 true)) = true := refl";
+    Folder::with(program).run("check a.munu --max-memory 150").accepted();
+}
