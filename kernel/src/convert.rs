@@ -90,26 +90,27 @@ impl<'a> Comparison<'_, 'a> {
             if let (Form::Constructed(own), Form::Constructed(other)) | (Form::Observed(own), Form::Observed(other)) =
                 (left.form, right.form)
             {
+                if own.position != other.position {
+                    return Ok(false);
+                }
                 let (mut lefts, mut rights) = (left.parts, right.parts);
                 relation = relation.invariant();
                 loop {
-                    let (Some(first), Some(second)) = (self.machine.pool.split(lefts), self.machine.pool.split(rights))
-                    else {
-                        return Ok(own.position == other.position);
-                    };
-                    ((left, lefts), (right, rights)) = (first, second);
-                    if own.position != other.position || lefts.is_empty() != rights.is_empty() {
-                        return Ok(false);
-                    } else if lefts.is_empty() {
+                    ((left, lefts), (right, rights)) =
+                        match (self.machine.pool.split(lefts), self.machine.pool.split(rights)) {
+                            (Some(first), Some(second)) => (first, second),
+                            ends => return Ok(matches!(ends, (None, None))),
+                        };
+                    if let (true, true) = (lefts.is_empty(), rights.is_empty()) {
                         break;
-                    } else if !self.compare_part(size, relation, left, right)? {
+                    }
+                    if !self.compare_part(size, relation, left, right)? {
                         return Ok(false);
                     }
                 }
                 continue;
             }
             let covariant = matches!(left.form, Form::Fixpoint(signature) if signature.as_arrow().is_some());
-
             let Some((mut lefts, mut rights)) = self.machine.align(size, left, right)? else { return Ok(false) };
             let (Some(last_left), Some(last_right)) = (lefts.pop(), rights.pop()) else { return Ok(true) };
             for ((left, size), (right, _)) in lefts.into_iter().zip(rights) {

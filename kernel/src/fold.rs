@@ -8,7 +8,7 @@ use crate::machine::{Halt, Machine, deeper};
 use crate::term::{APPLY, Index, Term};
 use crate::value::{Form, Link, List, Value};
 
-const MOST_NOTED: usize = 1 << 12;
+const MOST_NOTED: usize = 1 << 16;
 
 /// Variable 1 applied to variable 0.
 static APPLICATION: Term = Term::Apply(&Term::Variable(Index(1)), &[&Term::Variable(Index(0))]);
