@@ -99,6 +99,9 @@ impl<'a> Elaborator<'a> {
         if let Some(term) = self.find_empty(&tree.context, &values, &tree.goal, tree.span, SEARCH_DEPTH)? {
             return Ok(term);
         }
+        if matches!(tree.steps.last(), Some(Step::Observe(..))) && self.is_unobservable(&tree.context, &tree.goal)? {
+            return self.split_result(tree);
+        }
         // With no clause at all, the constructors say more than `_` does.
         if let [Column { element, case: None }] = &tree.columns[..]
             && let [Step::Argument(..)] = tree.steps[..]
@@ -128,6 +131,34 @@ impl<'a> Elaborator<'a> {
             return Err(Failure::Consequence);
         }
         Ok(self.unknown(&tree.context, None, Purpose::Waiting, tree.span).0)
+    }
+
+    /// Whether the goal has destructors, but none at its indices.
+    fn is_unobservable(&mut self, context: &Context<'a>, goal: &Value<'a>) -> Outcome<bool> {
+        let goal = self.unguarded(context, goal)?;
+        let Some(instance) = self.instance(&goal)? else { return Ok(false) };
+        for entry in instance.signature.entries {
+            let arguments = context.scope.clone().bind_many(entry.parameters.len());
+            let indices = instance.open(entry, &instance.family, &arguments).indices;
+            if entry.result.is_none() || !self.conflicts(indices.into_iter().zip(instance.indices.clone()).collect())? {
+                return Ok(false);
+            }
+        }
+        Ok(!instance.signature.entries.is_empty())
+    }
+
+    /// Whether some pair has different constructors in the same place.
+    fn conflicts(&mut self, mut pairs: Vec<(Value<'a>, Value<'a>)>) -> Outcome<bool> {
+        while let Some((left, right)) = pairs.pop() {
+            let (left, right) = (self.force(left)?, self.force(right)?);
+            if let (Form::Constructed(own), Form::Constructed(other)) = (left.form, right.form) {
+                if own.position != other.position {
+                    return Ok(true);
+                }
+                pairs.extend(left.parts.iter().zip(right.parts.iter()));
+            }
+        }
+        Ok(false)
     }
 
     fn find_empty(

@@ -77,7 +77,8 @@ impl<'a> Elaborator<'a> {
         }
         let (call, shrinks_another) =
             culprit.or(calls.iter().find(|call| !call.translated).map(|call| (call, false))).ok_or(Halt::Malformed)?;
-        if self.builds_codata()? && (unguarded.is_some() || common.is_none_or(|it| it.is_empty()) && !shrinks_another) {
+        let is_corecursive = !call.context.site.guards.is_empty() || self.builds_codata()?;
+        if is_corecursive && (unguarded.is_some() || common.is_none_or(|it| it.is_empty()) && !shrinks_another) {
             let hint = match unguarded {
                 Some(_) => {
                     "hint: a call may not be observed, matched or passed to a function; put what it needs in an argument, or write `corec` with that state as its seed"

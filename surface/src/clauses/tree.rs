@@ -227,10 +227,16 @@ impl<'a> Elaborator<'a> {
         goal: &Value<'a>,
         rows: Vec<Row<'a>>,
     ) -> Outcome<Tree<'a>> {
-        let refine = |column: &Column<'a>| {
-            Ok(Column { element: self.refine_element(refinement, &column.element)?, case: column.case })
+        // A split column that no row binds is never read again. Refining those would take cubic time on a numeral.
+        let is_bound = |place| rows.iter().flat_map(|row| &row.constraints).any(|(_, column)| *column == place);
+        let refine = |(place, Column { element, case }): (usize, &Column<'a>)| {
+            let element = match case {
+                Some(_) if !is_bound(place) => Element { value: Value::universe(0), has_type: Value::universe(1) },
+                _ => self.refine_element(refinement, element)?,
+            };
+            Ok(Column { element, case: *case })
         };
-        let columns = tree.columns.iter().map(refine).collect::<Outcome<_>>()?;
+        let columns = tree.columns.iter().enumerate().map(refine).collect::<Outcome<_>>()?;
         Ok(Tree {
             context,
             goal: goal.clone(),

@@ -96,7 +96,9 @@ impl<'a> Elaborator<'a> {
         if let ExpressionKind::Function(binders, body) = expression.kind {
             return self.check_function(context, binders, body, expected, position, span);
         }
-        if self.arrow(expected)?.is_some_and(|arrow| arrow.parameter.binder.implicit) {
+        // A fixed point binds its implicit indices itself.
+        let is_fixpoint = matches!(expression.kind, ExpressionKind::Fixpoint(_));
+        if !is_fixpoint && self.arrow(expected)?.is_some_and(|arrow| arrow.parameter.binder.implicit) {
             return self.check_function(context, &[], expression, expected, position, span);
         }
         if position == Position::Tail && self.wants_table(context) {

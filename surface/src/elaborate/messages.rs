@@ -1,7 +1,8 @@
 //! The wording of mismatches, holes, limits and the kernel's refusals.
 
 use munu_kernel::raw::{
-    Entry, Extension, Fault, Form, Halt, Instance, Kind, NODE_LIMIT, Place, Report, Shown, Value, Violation, evaluate,
+    Entry, Extension, Fault, Form, Halt, Instance, Kind, NODE_LIMIT, Place, Report, Shown, Term, Value, Violation,
+    evaluate,
 };
 
 use crate::context::{Context, Role};
@@ -145,10 +146,16 @@ impl<'a> Elaborator<'a> {
         let (code, message) = match &report.fault {
             Fault::Halt(halt) => return Failure::Halt(*halt),
             Fault::Universe { expected, found } => {
+                // The elaborator itself finds fault with a `Type` that was written.
+                let is_inferred = matches!(report.term, Some(Term::Universe(_)));
+                let hint =
+                    if is_inferred { "\nhint: it was inferred here, as an implicit argument or a `_`" } else { "" };
                 let (term, expected, found) = (show(report.term), show(*expected), show(*found));
                 (
                     Code::Universe,
-                    format!("`{term}` lies in too large a universe\n  expected `{expected}`\n     found `{found}`"),
+                    format!(
+                        "`{term}` lies in too large a universe\n  expected `{expected}`\n     found `{found}`{hint}"
+                    ),
                 )
             }
             Fault::LargeEntry { declared, needed } => (
