@@ -1,5 +1,6 @@
 //! Call-by-need evaluation to weak head normal form, on an explicit stack. The two contractions are here.
 
+use crate::declaration::Declaration;
 use crate::machine::{Halt, Machine};
 use crate::term::{APPLY, Action, Index, Kind, Label, Polarity, Scheme, Term};
 use crate::value::{Form, List, Value};
@@ -42,43 +43,46 @@ impl<'a> Machine<'a> {
         self.run_to_return(value).inspect_err(|_| self.frames.truncate(base))
     }
 
-    fn run_to_return(&mut self, mut value: Value<'a>) -> Result<Value<'a>, Halt> {
+    fn run_to_return(&mut self, Value { mut form, mut parts }: Value<'a>) -> Result<Value<'a>, Halt> {
         loop {
-            value = match value.form {
-                Form::Delayed(term) | Form::Written(term) => self.step(term, value.parts)?,
-                Form::Shared => self.enter(value.parts)?,
-                Form::Folded(_) => {
-                    self.note_unfolding(&value);
-                    self.enter(value.parts)?
+            Value { form, parts } = match form {
+                Form::Delayed(term) | Form::Written(term) => self.step(term, parts)?,
+                Form::Shared => self.enter(parts)?,
+                Form::Folded(global) => {
+                    let parts = self.note_unfolding(global, parts);
+                    self.enter(parts)?
                 }
                 Form::Pending(scheme) => {
-                    let (subject, environment) = self.pool.split(value.parts).ok_or(Halt::Malformed)?;
+                    let (subject, environment) = self.pool.split(parts).ok_or(Halt::Malformed)?;
                     self.eliminate(scheme, environment, subject)?
                 }
-                Form::Call(global) => {
-                    let start = self.frames.len();
-                    self.frames.extend(value.parts.iter().map(Frame::Apply));
-                    self.frames[start..].reverse();
-                    self.call(global, &[])
-                }
+                Form::Call(global) => self.start_call(global, parts),
                 Form::Running => return Err(Halt::Malformed),
-                form => match (self.frames.pop().ok_or(Halt::Malformed)?, form) {
-                    (Frame::Return, _) => return Ok(value),
+                _ => match (self.frames.pop().ok_or(Halt::Malformed)?, form) {
+                    (Frame::Return, _) => return Ok(Value { form, parts }),
                     (Frame::Update(cell), _) => {
-                        cell.first().ok_or(Halt::Malformed)?.set(value.clone());
+                        cell.first().ok_or(Halt::Malformed)?.set(Value::new(form, parts.clone()));
                         self.pool.recycle(cell);
-                        value
+                        Value { form, parts }
                     }
                     (Frame::Eliminate(scheme, environment), Form::Constructed(label)) => {
-                        self.contract_recursor(scheme, environment, label, value.parts)?
+                        self.contract_recursor(scheme, environment, label, parts)?
                     }
                     (Frame::Apply(argument), Form::Lambda(lambda)) => {
-                        Value::new(Form::Delayed(lambda.body), self.pool.with(value.parts, argument))
+                        Value::new(Form::Delayed(lambda.body), self.pool.with(parts, argument))
                     }
-                    (frame, _) => self.resume(frame, value)?,
+                    (frame, _) => self.resume(frame, Value { form, parts })?,
                 },
             };
         }
+    }
+
+    #[inline(never)]
+    fn start_call(&mut self, global: &'a Declaration<'a>, arguments: List<'a>) -> Value<'a> {
+        let start = self.frames.len();
+        self.frames.extend(arguments.iter().map(Frame::Apply));
+        self.frames[start..].reverse();
+        self.call(global, &[])
     }
 
     /// Runs a term until it gives a value, which may be another thunk.
@@ -300,6 +304,7 @@ impl<'a> Machine<'a> {
         Ok(Value::new(Form::Delayed(branch.body.body), inner))
     }
 
+    #[inline(always)]
     fn bind_fields(
         &mut self,
         scheme: &'a Scheme<'a>,
@@ -307,8 +312,10 @@ impl<'a> Machine<'a> {
         environment: List<'a>,
         mut fields: List<'a>,
     ) -> Option<List<'a>> {
-        let (induction, mut inner, mut rest) = (scheme.kind == Kind::Ind, environment.clone(), &fields);
-        for action in actions.iter().filter(|_| induction) {
+        // With no hypothesis to bind, `ind` binds its fields as `rec` does.
+        let induction = scheme.kind == Kind::Ind && actions.iter().any(|it| !matches!(it, Action::Identity));
+        let (mut inner, mut rest) = (environment.clone(), &fields);
+        for action in if induction { actions } else { &[] } {
             let field = if let Action::Move = action { Value::absent() } else { self.pool.share(rest.first()?) };
             (inner, rest) = (self.pool.with(inner, field), rest.skip(1));
         }

@@ -43,35 +43,38 @@ impl<'a> Machine<'a> {
     }
 
     fn fold_shared(&mut self, cell: List<'a>) -> Result<Value<'a>, Halt> {
-        let value = self.fold_cell(cell.first().ok_or(Halt::Malformed)?)?;
+        let link = cell.first().ok_or(Halt::Malformed)?;
+        let value = if cell.is_sole() { link.take() } else { self.fold_cell(link)? };
         self.pool.recycle(cell);
         self.fold(value)
     }
 
     /// Unfolds a folded call by one definition.
     pub fn unfold(&mut self, call: Value<'a>) -> Result<Value<'a>, Halt> {
-        self.note_unfolding(&call);
-        let unfolding = self.pool.first(call.parts).ok_or(Halt::Malformed)?;
+        let Form::Folded(global) = call.form else { return Ok(call) };
+        let parts = self.note_unfolding(global, call.parts);
+        let unfolding = self.pool.first(parts).ok_or(Halt::Malformed)?;
         self.fold(unfolding)
     }
 
     /// Notes a call that is about to keep its unfolding for those who share it.
-    #[inline]
-    pub(crate) fn note_unfolding(&mut self, call: &Value<'a>) {
-        if !call.parts.is_sole() && call.parts.first().is_some_and(|cell| cell.form().is_thunk()) {
+    #[inline(never)]
+    pub(crate) fn note_unfolding(&mut self, global: &'a Declaration<'a>, parts: List<'a>) -> List<'a> {
+        if !parts.is_sole() && parts.first().is_some_and(|cell| cell.form().is_thunk()) {
             if self.unfolded.len() == MOST_NOTED {
                 self.unfolded.clear();
             }
-            self.unfolded.push(call.clone());
+            self.unfolded.push((global, parts.clone()));
         }
+        parts
     }
 
     /// Makes the noted calls forget their unfoldings. A type such as `f big = true` lasts as long as its proof is
     /// checked, and would otherwise keep alive all of `big` that `f` has been through.
     pub(crate) fn forget_unfoldings(&mut self) {
-        self.unfolded.retain(|call| {
-            let (Form::Folded(global), Some(cell)) = (call.form, call.parts.first()) else { return false };
-            let (arguments, is_running) = (call.parts.skip(1).clone(), matches!(cell.form(), Form::Running));
+        self.unfolded.retain(|&(global, ref parts)| {
+            let Some(cell) = parts.first() else { return false };
+            let (arguments, is_running) = (parts.skip(1).clone(), matches!(cell.form(), Form::Running));
             if let (Some(body), false) = (global.unfolding(), is_running) {
                 drop(cell.take());
                 cell.set(Value::new(

@@ -8,7 +8,7 @@ use crate::declaration::Declaration;
 use crate::evaluate::Frame;
 use crate::store::Store;
 use crate::term::Signature;
-use crate::value::{Identity, Pool, Value};
+use crate::value::{Identity, List, Pool, Value};
 
 /// The most term nodes that one declaration may check or quote.
 pub const NODE_LIMIT: u64 = 10_000_000;
@@ -47,7 +47,7 @@ pub struct Machine<'a> {
     /// Each definition with no argument, so that it is evaluated once.
     pub(crate) globals: HashMap<*const Declaration<'a>, Value<'a>>,
     /// Calls that hold their unfoldings, since the last time that those were forgotten.
-    pub(crate) unfolded: Vec<Value<'a>>,
+    pub(crate) unfolded: Vec<(&'a Declaration<'a>, List<'a>)>,
     /// Pairs that were costly to find convertible.
     pub(crate) convertible: HashSet<(Identity<'a>, Identity<'a>)>,
     pub(crate) positions: HashMap<*const Signature<'a>, HashMap<&'a str, usize>>,
