@@ -304,7 +304,6 @@ impl<'a> Machine<'a> {
         Ok(Value::new(Form::Delayed(branch.body.body), inner))
     }
 
-    #[inline(always)]
     fn bind_fields(
         &mut self,
         scheme: &'a Scheme<'a>,

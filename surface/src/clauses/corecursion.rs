@@ -33,6 +33,8 @@ static INNERMOST: Term = Term::Variable(Index(0));
 pub struct States<'a> {
     base: Level,
     found: Vec<Rc<State<'a>>>,
+    /// The variable for `restart`, if all that it does is to put its arguments in the first state.
+    trivial_restart: Option<Value<'a>>,
 }
 
 /// A point where clauses wait for an observation.
@@ -81,7 +83,7 @@ impl<'a> Elaborator<'a> {
         let carrier = context.bind_as("State", kind, Role::Machinery);
         let states = &mut self.work.recursion.get_or_insert_default().states;
         let guard = Guard { carrier: carrier.clone(), number: states.len(), is_root };
-        states.push(States { base: context.size(), found: Vec::new() });
+        states.push(States { base: context.size(), found: Vec::new(), trivial_restart: None });
         let header = self.state_header(&context, instance, &guard, level)?.0;
         let choice = self.machine.choice(&header)?;
         let start_type = self.machine.apply(choice, &header.fixpoint.indices)?;
@@ -89,6 +91,10 @@ impl<'a> Elaborator<'a> {
 
         let state_context = context.clone();
         let function = context.bind_as("restart", evaluate(restart_type, state_context.environment()), Role::Machinery);
+        let body =
+            changing.iter().fold(restart, |term, _| if let Term::Lambda(lambda) = term { lambda.body } else { term });
+        let is_trivial = matches!(body, Term::Construct(label, [Term::Construct(_, fields)]) if label.name == MORE.name && fields.len() == changing.len());
+        self.states(&guard)?.trivial_restart = is_trivial.then(|| function.clone());
         let restart_function = if is_root { Some(function.clone()) } else { context.site.restart.clone() };
         let guards = [&context.site.guards[..], std::slice::from_ref(&guard)].concat();
         context.site =
@@ -200,6 +206,23 @@ impl<'a> Elaborator<'a> {
         let fields: Vec<_> = variables.iter().map(|local| self.variable(&tree.context, local.level)).collect();
         self.states(guard)?.found.push(Rc::new(State { label, tree, variables, indices: instance.indices }));
         Ok(self.store.construct(MORE, &[self.store.construct(label, &fields)]))
+    }
+
+    /// A call to a trivial `restart`, as the state that it gives.
+    pub fn inline_restart(&mut self, context: &Context<'a>, call: &'a Term<'a>) -> Outcome<&'a Term<'a>> {
+        let (Some(guard), Some(restart)) = (context.site.guards.iter().find(|it| it.is_root), &context.site.restart)
+        else {
+            return Ok(call);
+        };
+        let states = self.states(guard)?;
+        match (call, states.found.first().map(|state| state.label)) {
+            (Term::Apply(Term::Variable(_), fields), Some(label))
+                if states.trivial_restart.as_ref().is_some_and(|it| it.is(restart)) =>
+            {
+                Ok(self.store.construct(MORE, &[self.store.construct(label, fields)]))
+            }
+            _ => Ok(call),
+        }
     }
 
     fn states(&mut self, guard: &Guard<'a>) -> Outcome<&mut States<'a>> {

@@ -216,8 +216,11 @@ impl<'a> Elaborator<'a> {
         let whole = self.apply_all(context, Typed { term: untranslated, has_type }, cursor, span)?;
         self.subsume(context, span, &whole.has_type, expected)?;
         let restart = context.site.restart.clone().ok_or(Halt::Malformed)?;
-        if std::ptr::eq(whole.term, untranslated) { self.pass_arguments(number, &restart) } else { Ok(whole.term) }
-            .map(Some)
+        if !std::ptr::eq(whole.term, untranslated) {
+            return Ok(Some(whole.term));
+        }
+        let call = self.pass_arguments(number, &restart)?;
+        self.inline_restart(context, call).map(Some)
     }
 
     fn call(&mut self, number: usize) -> Outcome<&mut Call<'a>> {
