@@ -1,6 +1,6 @@
 //! Cases that no clause covers: either they are impossible, or they are reported.
 
-use munu_kernel::raw::{Form, Polarity, Term, Value, deeper};
+use munu_kernel::raw::{Entry, Form, Instance, Polarity, Term, Value, deeper};
 
 use super::rows::{Column, Row, View, assign};
 use super::site::Step;
@@ -138,17 +138,23 @@ impl<'a> Elaborator<'a> {
         let goal = self.unguarded(context, goal)?;
         let Some(instance) = self.instance(&goal)? else { return Ok(false) };
         for entry in instance.signature.entries {
-            let arguments = context.scope.clone().bind_many(entry.parameters.len());
-            let indices = instance.open(entry, &instance.family, &arguments).indices;
-            if entry.result.is_none() || !self.conflicts(indices.into_iter().zip(instance.indices.clone()).collect())? {
+            if entry.result.is_none() || !self.is_impossible(context, &instance, entry)? {
                 return Ok(false);
             }
         }
         Ok(!instance.signature.entries.is_empty())
     }
 
-    /// Whether some pair has different constructors in the same place.
-    fn conflicts(&mut self, mut pairs: Vec<(Value<'a>, Value<'a>)>) -> Outcome<bool> {
+    /// Whether the indices of an entry and of the instance have different constructors in the same place.
+    pub fn is_impossible(
+        &mut self,
+        context: &Context<'a>,
+        instance: &Instance<'a>,
+        entry: &'a Entry<'a>,
+    ) -> Outcome<bool> {
+        let arguments = context.scope.clone().bind_many(entry.parameters.len());
+        let indices = instance.open(entry, &instance.family, &arguments).indices;
+        let mut pairs: Vec<_> = indices.into_iter().zip(instance.indices.clone()).collect();
         while let Some((left, right)) = pairs.pop() {
             let (left, right) = (self.force(left)?, self.force(right)?);
             if let (Form::Constructed(own), Form::Constructed(other)) = (left.form, right.form) {

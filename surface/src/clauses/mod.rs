@@ -1,8 +1,8 @@
 //! Compiling clauses and `match` to `ind`, `corec` and `primcorec`.
 //!
-//! `tree` turns rows of patterns into a case tree, and `split` makes each node an `ind` whose motive inverts the
-//! indices. `plan` tries the ways to translate recursive calls: `recursion` and `table` for structural ones,
-//! `corecursion` and `guard` for guarded ones.
+//! `tree` turns rows of patterns into a case tree, over the arguments or the `subjects` of a `match`. `split` makes
+//! each node an `ind` whose motive inverts the indices. `plan` tries the ways to translate recursive calls: `recursion`
+//! and `table` for structural ones, `corecursion` and `guard` for guarded ones. `descent` says why none works.
 
 mod copatterns;
 mod corecursion;

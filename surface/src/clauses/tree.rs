@@ -228,10 +228,11 @@ impl<'a> Elaborator<'a> {
         rows: Vec<Row<'a>>,
     ) -> Outcome<Tree<'a>> {
         // A split column that no row binds is never read again. Refining those would take cubic time on a numeral.
-        let is_bound = |place| rows.iter().flat_map(|row| &row.constraints).any(|(_, column)| *column == place);
+        let mut is_bound = vec![false; tree.columns.len()];
+        rows.iter().flat_map(|row| &row.constraints).for_each(|(_, column)| is_bound[*column] = true);
         let refine = |(place, Column { element, case }): (usize, &Column<'a>)| {
             let element = match case {
-                Some(_) if !is_bound(place) => Element { value: Value::universe(0), has_type: Value::universe(1) },
+                Some(_) if !is_bound[place] => Element { value: Value::universe(0), has_type: Value::universe(1) },
                 _ => self.refine_element(refinement, element)?,
             };
             Ok(Column { element, case: *case })
@@ -278,6 +279,9 @@ impl<'a> Elaborator<'a> {
         let hint = match keep {
             Keep::FieldsOf(_) => self.mark_split(hint, Split::OfHypothesis),
             _ if self.innermost_guard(&tree.context, &tree.goal)?.is_some() => self.mark_split(hint, Split::Guarded),
+            _ if hint == 0 && !(inversion.is_plain() && inversion.applied().is_empty()) => {
+                self.mark_split(hint, Split::Dependent)
+            }
             _ => hint,
         };
         self.eliminate(&inversion, keep, hint, &mut |this, entry, case| {

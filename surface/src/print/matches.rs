@@ -33,13 +33,15 @@ impl<'a> Printer<'_, 'a> {
             return Ok(None);
         }
         for index in &instance.indices {
-            if !matches!(self.elaborator.force(index.clone())?.form, Form::Variable(_)) {
+            if !self.is_message && !matches!(self.elaborator.force(index.clone())?.form, Form::Variable(_)) {
                 return Ok(None);
             }
         }
         let mut branches = Vec::new();
         for entry in instance.signature.entries {
-            branches.push(self.rerun(context, &frames, &instance, entry, has_type)?);
+            if !self.elaborator.is_impossible(context, &instance, entry)? {
+                branches.push(self.rerun(context, &frames, &instance, entry, has_type)?);
+            }
         }
         let subjects = self.elaborator.syntax.references.alloc_extend([self.print(context, subject, subject_type)?]);
         let clauses = self.clauses(&instance, &branches);
@@ -52,9 +54,10 @@ impl<'a> Printer<'_, 'a> {
             return Ok(None);
         }
         let mut frames: Values = successors(Some(value.clone()), subject_of).take(LONGEST_SPINE).collect();
-        let split = |frame: &Value<'a>| self.elaborator.template_of(recursor(frame)?.hint)?.split;
+        let is_hidden = |split: &Split| self.is_message || *split != Split::Dependent;
+        let split = |frame: &Value<'a>| self.elaborator.template_of(recursor(frame)?.hint)?.split.filter(is_hidden);
         let last = match frames.iter().enumerate().find_map(|(place, frame)| Some((place, split(frame)?))) {
-            Some((place, Split::Guarded)) => Some(place),
+            Some((place, Split::Guarded | Split::Dependent)) => Some(place),
             Some((place, Split::OfHypothesis)) => (place + 1..frames.len()).find(|it| recursor(&frames[*it]).is_some()),
             None => None,
         };

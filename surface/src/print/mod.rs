@@ -48,6 +48,8 @@ struct Printer<'e, 'a> {
     computes: bool,
     detail: Detail,
     names: Names<'a>,
+    /// Whether the text is part of a message, and so need not parse back.
+    is_message: bool,
     /// Past this many more nodes, terms are left out.
     allowance: usize,
     /// A value to show in full though `let` has named it.
@@ -59,7 +61,16 @@ struct Printer<'e, 'a> {
 impl<'e, 'a> Printer<'e, 'a> {
     fn new(elaborator: &'e mut Elaborator<'a>, context: &Context<'a>, computes: bool, detail: Detail) -> Self {
         let names = Names::new(elaborator, context);
-        Printer { elaborator, computes, detail, names, allowance: usize::MAX, defining: None, embedded: None }
+        Printer {
+            elaborator,
+            computes,
+            detail,
+            names,
+            is_message: false,
+            allowance: usize::MAX,
+            defining: None,
+            embedded: None,
+        }
     }
 
     fn node(&self, kind: ExpressionKind<'a>) -> &'a Expression<'a> {
@@ -106,7 +117,11 @@ impl<'a> Elaborator<'a> {
     ) -> Option<String> {
         let limit = self.machine.step_limit;
         self.machine.step_limit = limit.min(self.machine.steps() + MESSAGE_STEPS);
-        let printed = print(&mut Printer { allowance: MESSAGE_NODES, ..Printer::new(self, context, computes, detail) });
+        let printed = print(&mut Printer {
+            is_message: true,
+            allowance: MESSAGE_NODES,
+            ..Printer::new(self, context, computes, detail)
+        });
         self.machine.step_limit = limit;
         Some(layout(printed.ok()?, MESSAGE_WIDTH).replace('\n', "\n    "))
     }

@@ -31,6 +31,8 @@ pub enum Split {
     OfHypothesis,
     /// Its branches give `done` or `more`.
     Guarded,
+    /// It unifies indices or binds variables anew. That is valid text, so only messages hide it.
+    Dependent,
 }
 
 pub struct Template<'a> {

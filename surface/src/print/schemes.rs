@@ -10,6 +10,7 @@ use super::names::name;
 use super::{Detail, Printer};
 use crate::context::Context;
 use crate::failure::Outcome;
+use crate::namespace::Meaning;
 use crate::syntax::{
     Argument, Binder, Branch, Clause, Copattern, Expression, ExpressionKind, Keyword, Name, Pattern, PatternKind, Span,
 };
@@ -81,17 +82,39 @@ impl<'a> Printer<'_, 'a> {
         {
             (body, kept) = (function, kept - 1);
         }
+        if implicits[..kept].ends_with(&[false, false])
+            && let Some(function) = self.operator_alone(body, outer.size().plus(kept - 2))
+        {
+            (body, kept) = (function, kept - 2);
+        }
         let names = self.unbind_names(implicits.len());
         Ok(self.function_over(&names[..kept], implicits, body))
     }
 
-    /// The `f` of `f x`, if eta allows and that is the only use of `x`.
-    fn contracted(&mut self, body: &'a Expression<'a>, variable: Level) -> Option<&'a Expression<'a>> {
+    /// Whether eta may remove this argument together with its binder.
+    fn is_only_use(&self, argument: &Expression<'a>, variable: Level) -> bool {
+        self.detail != Detail::Core
+            && !self.elaborator.machine.paper()
+            && self.names.uses(variable) == 1
+            && matches!(argument.kind, ExpressionKind::Name(text) if text == self.names.text(variable))
+    }
+
+    /// The `f` of `f x`.
+    fn contracted(&self, body: &'a Expression<'a>, variable: Level) -> Option<&'a Expression<'a>> {
         let ExpressionKind::Apply(head, [before @ .., Argument { name: None, value }]) = body.kind else { return None };
-        let is_only_use = self.names.uses(variable) == 1
-            && matches!(value.kind, ExpressionKind::Name(text) if text == self.names.text(variable));
-        (is_only_use && self.detail != Detail::Core && !self.elaborator.machine.paper())
+        self.is_only_use(value, variable)
             .then(|| if before.is_empty() { head } else { self.node(ExpressionKind::Apply(head, before)) })
+    }
+
+    /// The definition that the operator of `x + y` stands for, where `x` is `first` and `y` the next variable.
+    fn operator_alone(&self, body: &'a Expression<'a>, first: Level) -> Option<&'a Expression<'a>> {
+        let ExpressionKind::Infix { left, operator, right, .. } = body.kind else { return None };
+        let namespace = &self.elaborator.namespace;
+        let Meaning::Item(item) = namespace.operators(self.elaborator.module, operator.text).first()?.meaning else {
+            return None;
+        };
+        let is_alone = self.is_only_use(left, first) && self.is_only_use(right, first.plus(1));
+        Some(self.global(namespace.item(item).declaration.filter(|_| is_alone)?))
     }
 
     fn function_over(
@@ -221,7 +244,8 @@ impl<'a> Printer<'_, 'a> {
     /// The branches of an `ind` as clauses, if they use no hypothesis.
     pub fn clauses(&self, instance: &Instance<'a>, branches: &[Branch<'a>]) -> Option<&'a [Clause<'a>]> {
         let (syntax, span, mut clauses) = (self.elaborator.syntax, Span::default(), Vec::new());
-        for (entry, branch) in instance.signature.entries.iter().zip(branches) {
+        for branch in branches {
+            let entry = instance.signature.entries.iter().find(|entry| entry.label.name == branch.label.text)?;
             let mut fields = Vec::new();
             for (position, own) in branch.names.iter().enumerate() {
                 let variable = Pattern { kind: PatternKind::Name(*own, &[]), span };
