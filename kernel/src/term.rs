@@ -57,7 +57,6 @@ pub struct Label<'a> {
     pub name: &'a str,
     /// Derived: the place of the entry in its signature.
     pub position: u32,
-    pub hint: u32,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -185,7 +184,7 @@ impl<'a> Binder<'a> {
 
 impl<'a> Label<'a> {
     pub const fn new(name: &'a str, position: u32) -> Self {
-        Label { name, position, hint: 0 }
+        Label { name, position }
     }
 
     /// Whether observing this label with so many arguments is written `Apply`.

@@ -36,7 +36,7 @@ fn each_failure_has_its_status_and_prints_no_report() {
         (allowed(&["--paper"]), 1, "error[extension]: in `copy_is`: `ind` is not in the paper's calculus"),
         (allowed(&["--print", "third"]), 2, "the certificate has no declaration `third` to print"),
         (allowed(&["--jobs", "0"]), 2, "--jobs"),
-        (allowed(&["--max-steps", "5"]), 3, "error[limit]: in `Nat`: the limit of 5 evaluation steps was reached"),
+        (allowed(&["--max-steps", "2"]), 3, "error[limit]: in `Empty`: the limit of 2 evaluation steps was reached"),
         (vec!["missing.cert"], 2, "missing.cert: error[usage]: cannot read the certificate: "),
         (vec!["."], 2, ".: error[usage]: cannot read the certificate: "),
     ] {

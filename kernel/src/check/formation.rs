@@ -42,7 +42,7 @@ impl<'a> Checker<'_, 'a> {
             if entry.result.is_some() != (signature.polarity == Polarity::Coinductive) {
                 return Err(Fault::Entry(entry.label.name).into());
             }
-            let entry = Entry { label: Label { position, ..entry.label }, ..*entry };
+            let entry = Entry { label: Label::new(entry.label.name, position), ..*entry };
             entries.push(self.entry(entry, indices, &outer.environment, &mut level)?);
         }
         let mut checked =

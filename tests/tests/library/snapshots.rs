@@ -58,10 +58,12 @@ fn each_kind_of_diagnostic_has_a_snapshot() {
         assert_snapshot("diagnostics", &program, &diagnostics);
         codes.extend(diagnostics.iter().map(|it| it.code().as_str()));
     }
-    // The reference has the table of codes.
-    let reference = std::fs::read_to_string(root().join("docs/language.md")).expect("the reference");
+    let reference = std::fs::read_to_string(root().join("docs/cli.md")).expect("the reference");
     let table = reference.lines().skip_while(|line| !line.starts_with("| Code |")).skip(2);
-    let mut documented: Vec<_> = table.map_while(|row| row.split('`').nth(1)).collect();
+    let mut documented: Vec<_> =
+        table.map_while(|row| row.split('|').nth(1)).flat_map(|cell| cell.split('`').skip(1).step_by(2)).collect();
+    // These come from the command line, or are output and no fault.
+    documented.retain(|code| !["snapshot", "usage", "eval", "check"].contains(code));
     documented.sort_unstable();
     codes.sort_unstable();
     codes.dedup();
