@@ -98,6 +98,14 @@ pub fn spine(mut head: Value) -> (Value, Values) {
 impl<'a> Machine<'a> {
     /// Sees a type, or a family with only some of its indices, as a fixed point.
     pub fn instance(&mut self, value: &Value<'a>) -> Result<Option<Instance<'a>>, Halt> {
+        if let Form::Fixpoint(signature) = value.form {
+            return Ok(Some(Instance {
+                signature,
+                environment: value.parts.clone(),
+                family: value.clone(),
+                indices: Values::new(),
+            }));
+        }
         let (mut unfolded, mut last_call) = (self.fold(value.clone())?, None);
         while let Form::Folded(_) = unfolded.form {
             last_call = Some(unfolded.clone());

@@ -14,10 +14,12 @@ const MOST_NOTED: usize = 1 << 16;
 static APPLICATION: Term = Term::Apply(&Term::Variable(Index(1)), &[&Term::Variable(Index(0))]);
 
 /// The value of a term. Nothing is computed until it is asked for.
+#[inline]
 pub fn evaluate<'a>(term: &'a Term<'a>, environment: &List<'a>) -> Value<'a> {
     write(term, environment).shared()
 }
 
+#[inline]
 fn write<'a>(term: &'a Term<'a>, environment: &List<'a>) -> Value<'a> {
     match term {
         Term::Variable(index) => environment.get(*index).unwrap_or_else(Value::absent),

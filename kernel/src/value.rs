@@ -124,6 +124,7 @@ impl<'a> Value<'a> {
     }
 
     /// Puts a bare thunk in a cell, so that its clones share the work.
+    #[inline]
     pub fn shared(self) -> Self {
         if self.form.is_thunk() { Value::new(Form::Shared, List::default().with(self)) } else { self }
     }

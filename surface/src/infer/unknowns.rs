@@ -173,7 +173,13 @@ impl<'a> Elaborator<'a> {
     }
 
     /// As the kernel's `fold`, but seeing through solved unknowns.
+    #[inline]
     pub fn fold(&mut self, value: &Value<'a>) -> Outcome<Value<'a>> {
+        if let Form::Variable(_) | Form::Fixpoint(_) | Form::Folded(_) | Form::Constructed(_) | Form::Universe(_) =
+            value.form
+        {
+            return Ok(value.clone());
+        }
         let mut value = self.machine.fold(value.clone())?;
         while let Some(replayed) = self.replay(&value)? {
             value = replayed;
@@ -194,6 +200,9 @@ impl<'a> Elaborator<'a> {
     pub fn instance(&mut self, value: &Value<'a>) -> Outcome<Option<Instance<'a>>> {
         let mut value = self.fold(value)?;
         loop {
+            if let Form::Variable(_) | Form::Universe(_) | Form::Unknown(_) = value.form {
+                return Ok(None);
+            }
             if let Some(instance) = self.machine.instance(&value)? {
                 return Ok(Some(instance));
             }
