@@ -318,6 +318,7 @@ axiom rose : mu X with | c : List X -> X end",
             ("rec k return Nat", "0", "x y z => add x z", true, [true, false]),
             ("rec k return Nat", "size k", "x y z => y", false, [false, true]),
             ("rec k return Nat", nested, "x y z => y", false, [false, true]),
+            ("rec k return Nat", &format!("add (size k) ({nested})"), "x y z => y", false, [false, true]),
             ("rec k return Nat", "0", &format!("x y z => add y ({nested})"), false, [false, false]),
             ("ind k return (fun _ => Nat)", "0", "x l r y z => add (size l) z", true, [true, false]),
             ("ind k return (fun _ => Nat)", "0", "x l r y z => add x y", true, [false, true]),
@@ -337,5 +338,26 @@ axiom rose : mu X with | c : List X -> X end",
             store.scheme(Scheme { branches: store.branches.alloc_extend([leaf, scheme.branches[1]]), ..scheme });
         let sum = store.apply(kernel.reader.term("add"), &[shared, scheme]);
         assert_eq!(released(kernel, sum), (false, vec![false, true]));
+    });
+}
+
+#[test]
+fn a_field_moves_into_its_hypothesis_unless_it_is_used_or_an_inner_scheme_may_print_it() {
+    full(|kernel| {
+        kernel.declare("axiom n : Nat");
+        let inner = "rec n return Nat with | zero => h | succ y => y end";
+        for (scheme, moves) in [
+            ("ind n return (fun _ => Nat) with | zero => 0 | succ k h => succ h end", true),
+            ("ind n return (fun _ => Nat) with | zero => 0 | succ k h => add k h end", false),
+            (&format!("ind n return (fun _ => Nat) with | zero => 0 | succ k h => {inner} end"), false),
+        ] {
+            let Ok(Term::Scheme(checked)) = kernel.machine.admit(kernel.reader.term(scheme)) else {
+                panic!("a scheme")
+            };
+            assert!(
+                matches!((checked.branches[1].actions, moves), ([Action::Move], true) | ([Action::Repeat], false)),
+                "{scheme}"
+            );
+        }
     });
 }
