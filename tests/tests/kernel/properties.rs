@@ -176,11 +176,13 @@ fn features() -> Vec<String> {
 fn the_normal_form_is_the_small_step_one_in_any_order() {
     let features = features();
     trials(1500, false, &features.iter().map(String::as_str).collect::<Vec<_>>(), |trial| {
+        // The reference goes first: it abandons a case whose normal form is huge.
+        let reducts = [trial.reduct(usize::MAX - 1), untallied(|| normalise(&trial.sample.term))];
         let original = trial.original();
         let normal = show(trial.normalise(original));
         let term = &trial.sample.term;
         term.notes.iter().chain([term, &trial.sample.has_type]).for_each(|term| tally_formers(term, &[]));
-        for reduced in [trial.reduct(usize::MAX - 1), untallied(|| normalise(&trial.sample.term))] {
+        for reduced in reducts {
             assert_eq!(normal, show(trial.kernel.lower(&trial.sample.close(&reduced), false)), "{}", show(original));
         }
     });

@@ -329,15 +329,14 @@ axiom rose : mu X with | c : List X -> X end",
         }
         // The checker recalls the second use of a shared term, and so does not meet the variable in it.
         let (store, shared) = (kernel.machine.store, kernel.reader.term("size #0"));
-        let &Term::Scheme(&scheme) = kernel.reader.term("rec #0 return Nat with | leaf => 0 | fork x y z => y end")
-        else {
-            panic!("a scheme")
-        };
-        let leaf = Branch { body: Abstraction { names: &[], body: shared }, ..scheme.branches[0] };
-        let scheme =
-            store.scheme(Scheme { branches: store.branches.alloc_extend([leaf, scheme.branches[1]]), ..scheme });
-        let sum = store.apply(kernel.reader.term("add"), &[shared, scheme]);
-        assert_eq!(released(kernel, sum), (false, vec![false, true]));
+        for fork in ["y", "add y (size #3)"] {
+            let text = format!("rec #0 return Nat with | leaf => 0 | fork x y z => {fork} end");
+            let &Term::Scheme(&scheme) = kernel.reader.term(&text) else { panic!("a scheme") };
+            let leaf = Branch { body: Abstraction { names: &[], body: shared }, ..scheme.branches[0] };
+            let branches = store.branches.alloc_extend([leaf, scheme.branches[1]]);
+            let sum = store.apply(kernel.reader.term("add"), &[shared, store.scheme(Scheme { branches, ..scheme })]);
+            assert_eq!(released(kernel, sum), (false, vec![false, true]), "{text}");
+        }
     });
 }
 
